@@ -1,0 +1,24 @@
+// The camera. Positions are relative to the eye, along the world's axes.
+#include "hooks.glsl"
+
+// Right, up and backwards.
+uniform mat3 sv_axes;
+uniform mat4 sv_projection;
+uniform mat4 sv_eye_to_clip;
+
+void place(inout Vertex v);
+vec4 shade(Fragment f);
+
+bool sv_is_perspective() {
+    return sv_projection[3][3] == 0.0;
+}
+
+// A zero vector has no direction, and must not become a NaN.
+vec3 sv_unit(vec3 v, vec3 fallback) {
+    float size = dot(v, v);
+    return size > 0.0 ? v * inversesqrt(size) : fallback;
+}
+
+vec3 sv_to_eye(vec3 position) {
+    return sv_is_perspective() ? sv_unit(-position, sv_axes[2]) : sv_axes[2];
+}

@@ -1,0 +1,110 @@
+#include "mesh.glsl"
+#include "lighting.glsl"
+#include "result.glsl"
+
+uniform vec4 sv_base_color;
+uniform vec3 sv_emissive;
+// Specular colour and shininess; or metalness, roughness and the strength of occlusion.
+uniform vec4 sv_finish_values;
+uniform bool sv_additive;
+uniform float sv_cutoff;
+// The object's number, and that of this part's first element.
+uniform uvec2 sv_identity;
+uniform uvec2 sv_texture;
+uniform vec2 sv_uv_scale;
+// From a bump map's slopes to the mesh's tangents, with its strength.
+uniform mat2 sv_bump;
+
+// Each matrix holds a UV transform, and in its last cell the UV set.
+uniform sampler2D sv_color_map, sv_opacity_map, sv_normal_map, sv_height_map;
+uniform mat3 sv_color_uv, sv_opacity_uv, sv_normal_uv, sv_height_uv;
+uniform sampler2D sv_occlusion_map, sv_emissive_map, sv_metal_map, sv_specular_map;
+uniform mat3 sv_occlusion_uv, sv_emissive_uv, sv_metal_uv, sv_specular_uv;
+
+vec4 sv_map(sampler2D map, mat3 transform) {
+    return texture(map, (transform * vec3(transform[2][2] > 0.5 ? sv_uvs.zw : sv_uvs.xy, 1.0)).xy);
+}
+
+vec3 sv_surface_normal(vec3 to_eye) {
+    vec3 n = sv_unit(sv_normal, to_eye);
+    float side = 1.0;
+#ifdef SV_TWO_SIDES
+    side = gl_FrontFacing ? 1.0 : -1.0;
+#ifndef SV_WIREFRAME
+    // Some files wind their faces against their normals.
+    vec3 face = cross(sv_unit(dFdx(sv_position), n), sv_unit(dFdy(sv_position), n));
+    if (dot(n * side, sv_unit(face, n * side)) < -0.7) side = -side;
+#endif
+#endif
+#if defined(SV_NORMAL_MAP) || defined(SV_HEIGHT_MAP)
+    vec3 t = sv_unit(sv_tangent.xyz - n * dot(n, sv_tangent.xyz), vec3(0.0));
+    vec3 b = cross(n, t) * (sv_tangent.w < 0.0 ? -1.0 : 1.0);
+#ifdef SV_NORMAL_MAP
+    vec3 bumped = sv_map(sv_normal_map, sv_normal_uv).xyz * 2.0 - 1.0;
+#else
+    vec3 bumped = vec3(-sv_map(sv_height_map, sv_height_uv).xy, 1.0);
+#endif
+    n = sv_unit(mat3(t, b, n) * vec3(sv_bump * bumped.xy, bumped.z), n);
+#endif
+    return n * side;
+}
+
+vec4 sv_surface_color(out float outline) {
+    vec4 color = sv_base_color;
+    outline = 1.0;
+#if defined(SV_VERTEX_COLOR) || defined(SV_PLACE)
+    color *= max(sv_color, 0.0);
+#endif
+#ifdef SV_COLOR_MAP
+    vec4 texel = sv_map(sv_color_map, sv_color_uv);
+    color *= vec4(texel.rgb / max(texel.a, 1e-6), texel.a);
+#endif
+#ifdef SV_PICTURE
+    color *= sv_tiled(sv_texture, sv_uvs.xy * sv_uv_scale, sv_nearest, outline);
+#endif
+#ifdef SV_OPACITY_MAP
+    color.a *= sv_map(sv_opacity_map, sv_opacity_uv).r;
+#endif
+    return vec4(color.rgb, color.a * outline);
+}
+
+vec3 sv_lit(vec3 color, vec3 n, vec3 to_eye) {
+    vec4 values = sv_finish_values;
+#if defined(SV_PHONG)
+#ifdef SV_SPECULAR_MAP
+    values.rgb *= sv_map(sv_specular_map, sv_specular_uv).rgb;
+#endif
+    return sv_phong(color, values.rgb, values.w, sv_position, n, to_eye);
+#elif defined(SV_METALLIC_ROUGHNESS)
+    float occlusion = 1.0;
+#ifdef SV_METAL_MAP
+    values.xy *= sv_map(sv_metal_map, sv_metal_uv).bg;
+#endif
+#ifdef SV_OCCLUSION_MAP
+    occlusion = mix(1.0, sv_map(sv_occlusion_map, sv_occlusion_uv).r, values.z);
+#endif
+    return sv_metallic_roughness(color, values.x, values.y, occlusion, sv_position, n, to_eye);
+#else
+    return color;
+#endif
+}
+
+void main() {
+    vec3 to_eye = sv_to_eye(sv_position);
+    vec3 n = sv_surface_normal(to_eye);
+    float outline;
+    vec4 color = sv_surface_color(outline);
+    vec3 emissive = sv_emissive;
+#ifdef SV_EMISSIVE_MAP
+    emissive *= sv_map(sv_emissive_map, sv_emissive_uv).rgb;
+#endif
+    color.rgb = sv_lit(color.rgb, n, to_eye) + emissive;
+#ifdef SV_SHADE
+    color = shade(Fragment(sv_position + u_camera, n, sv_uvs.xy, color, sv_life, sv_instance));
+#endif
+    int element = 0;
+#ifdef SV_INDEX
+    element = int(sv_identity.y) + gl_PrimitiveID;
+#endif
+    sv_finish(color, outline, sv_additive, sv_cutoff, SvHit(sv_identity.x, element, sv_instance, sv_uvs.xy, sv_position, n));
+}

@@ -1,0 +1,44 @@
+// Where a fragment goes: into the picture, or, with SV_INDEX, into the index picture.
+
+#ifdef SV_INDEX
+layout(location = 0) out uint sv_object;
+layout(location = 1) out uvec4 sv_detail;
+layout(location = 2) out uvec4 sv_point;
+layout(location = 3) out uvec4 sv_direction;
+#else
+layout(location = 0) out vec4 sv_result;
+#endif
+
+// What the index picture keeps of a fragment. Its position is relative to the eye.
+struct SvHit { uint object; int element; int instance; vec2 uv; vec3 position; vec3 normal; };
+
+// `color` has straight alpha. `outline` is the coverage of a shape, which `color.a` includes.
+void sv_finish(vec4 color, float outline, bool additive, float cutoff, SvHit hit) {
+#ifdef SV_SHADE
+    color = mix(color, vec4(0.0), isnan(color));
+#endif
+    // Half floats end at 65504, and an infinity would turn into a NaN when blended.
+    color = clamp(color, vec4(0.0), vec4(vec3(16384.0), 1.0));
+#ifdef SV_CUTOUT
+    if (color.a < cutoff * outline) discard;
+#endif
+#if defined(SV_BLENDED) && defined(SV_INDEX)
+    if (color.a < 0.1) discard;
+#elif defined(SV_BLENDED)
+    // Premultiplied, so that additive and covering sprites can share a draw call.
+    sv_result = vec4(color.rgb * color.a, additive ? 0.0 : color.a);
+#elif defined(SV_ALPHA_TO_COVERAGE)
+    sv_result = vec4(color.rgb, outline);
+#else
+    if (outline < 0.5) discard;
+#ifndef SV_INDEX
+    sv_result = vec4(color.rgb, 1.0);
+#endif
+#endif
+#ifdef SV_INDEX
+    sv_object = hit.object + 1u;
+    sv_detail = uvec4(hit.element, hit.instance, floatBitsToUint(hit.uv));
+    sv_point = uvec4(floatBitsToUint(hit.position), 0u);
+    sv_direction = uvec4(floatBitsToUint(hit.normal), 0u);
+#endif
+}

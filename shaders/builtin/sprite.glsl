@@ -1,0 +1,44 @@
+// What passes from sprite.vert to sprite.frag. The linker drops what a variant does not read.
+#include "common.glsl"
+#include "picture.glsl"
+
+flat SV_VARYING vec4 sv_color;
+// The bits that the functions below read.
+flat SV_VARYING uint sv_style;
+flat SV_VARYING uint sv_value;
+flat SV_VARYING ivec4 sv_cell_base;
+flat SV_VARYING ivec4 sv_cell_more;
+// The depth of its centre, and the distance over which it fades.
+flat SV_VARYING vec2 sv_softness;
+flat SV_VARYING vec3 sv_normal;
+flat SV_VARYING float sv_life;
+flat SV_VARYING int sv_index;
+flat SV_VARYING uvec4 sv_choices;
+#ifdef SV_POINTS
+// Its centre and size in pixels.
+flat SV_VARYING vec3 sv_square;
+flat SV_VARYING vec3 sv_position;
+#else
+SV_VARYING vec2 sv_uv;
+// What `place` added to the UVs.
+flat SV_VARYING vec2 sv_uv_shift;
+SV_VARYING vec3 sv_position;
+#endif
+
+const uint SV_SCREEN = 0u, SV_UPRIGHT = 2u;
+
+uint sv_object_of(uint style) { return style & 0x3ffffu; }
+int sv_kind_of(uint style) { return int(style >> 18 & 15u); }
+uint sv_facing_of(uint style) { return style >> 22 & 3u; }
+bool sv_in_pixels(uint style) { return (style >> 24 & 1u) != 0u; }
+bool sv_is_additive(uint style) { return (style >> 25 & 1u) != 0u; }
+bool sv_is_nearest(uint style) { return (style >> 26 & 1u) != 0u; }
+bool sv_is_pickable(uint style) { return (style >> 27 & 1u) != 0u; }
+
+#define SV_CHOICE(number) sv_choices[number]
+#define SV_NEAREST sv_is_nearest(sv_style)
+
+// Pixels per world unit at a depth.
+float sv_pixels_per_unit(float depth) {
+    return sv_projection[1][1] * u_resolution.y * 0.5 / (sv_is_perspective() ? depth : 1.0);
+}

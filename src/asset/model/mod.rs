@@ -1,0 +1,147 @@
+//! Mesh and point cloud files.
+
+mod gltf;
+mod material;
+mod mtl;
+mod obj;
+mod ply;
+mod stl;
+mod xyz;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::{DVec3, Vec3};
+
+pub(crate) use material::{FileMaterial, Material};
+
+use super::mesh::{Mesh, Topology};
+use crate::bounds::Bounds;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::files::{Files, Source};
+use crate::limits;
+
+pub(crate) const EXTENSIONS: [&str; 6] = ["obj", "gltf", "glb", "ply", "stl", "xyz"];
+
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub mesh: Arc<Mesh>,
+    /// A position in `Model::materials`.
+    pub material: usize,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Model {
+    /// Added to every position. It keeps a model that lies far from zero exact in single precision.
+    pub origin: DVec3,
+    pub parts: Vec<Part>,
+    materials: Vec<FileMaterial>,
+    /// MTL files. They are read apart, so that an edit to one does not parse the mesh again.
+    libraries: Vec<String>,
+}
+
+/// What to take from a file.
+#[derive(Clone, Copy, PartialEq, Hash)]
+pub(crate) enum Content {
+    Everything,
+    /// The vertices as the file lists them, as one part of points.
+    Vertices,
+}
+
+impl Model {
+    pub fn load(files: &Files, path: &Path, content: Content) -> Result<Arc<Self>> {
+        files.cached((path, content), || {
+            let model = Self::parse(files, path, files.bytes(path)?, content);
+            model.and_then(Self::checked).map_err(|error| error.in_file(path))
+        })
+    }
+
+    fn parse(files: &Files, path: &Path, bytes: Vec<u8>, content: Content) -> Result<Self> {
+        if bytes.is_empty() {
+            return Err(Diagnostic::error("the file is empty"));
+        }
+        let extension = match bytes[..] {
+            [b'g', b'l', b'T', b'F', ..] => "glb".into(),
+            [b'p', b'l', b'y', b'\n' | b'\r', ..] => "ply".into(),
+            _ => path.extension().unwrap_or_default().to_string_lossy().to_lowercase(),
+        };
+        match (extension.as_str(), content) {
+            ("obj", _) => obj::parse(Source::decode(path, bytes), content),
+            ("ply", _) => ply::parse(path, bytes, content),
+            ("xyz", _) => xyz::parse(&Source::decode(path, bytes)),
+            (_, Content::Vertices) => Err(Diagnostic::error("points are read from PLY, OBJ and XYZ files")),
+            ("stl", _) => stl::parse(path, bytes),
+            ("gltf" | "glb", _) => gltf::parse(files, path, bytes),
+            _ => Err(Diagnostic::error("this is not a mesh format that can be read")
+                .hint("the formats are OBJ, glTF, GLB, PLY, STL and XYZ")),
+        }
+    }
+
+    fn checked(mut self) -> Result<Self> {
+        self.parts.retain(|part| !part.mesh.indices.is_empty());
+        if self.parts.is_empty() {
+            return Err(Diagnostic::error("the file holds no geometry"));
+        }
+        if !self.parts.iter().all(|part| part.mesh.positions.iter().all(|position| position.is_finite())) {
+            return Err(Diagnostic::error("a vertex position is not a finite number"));
+        }
+        limits::TRIANGLES.check(self.parts.iter().map(|part| part.mesh.triangle_count() as f64).sum())?;
+        Ok(self)
+    }
+
+    /// A model of one part, in the plain double-sided material.
+    fn single(origin: DVec3, mesh: Mesh) -> Self {
+        let parts = vec![Part { mesh: Arc::new(mesh), material: 0 }];
+        Self { origin, parts, materials: vec![FileMaterial::plain("")], libraries: Vec::new() }
+    }
+
+    /// Whether both sides show under a material that does not say. Only glTF knows a front from a back.
+    pub fn is_double_sided(&self) -> bool {
+        self.materials.iter().all(|material| material.surface.double_sided)
+    }
+
+    pub fn is_cloud(&self) -> bool {
+        matches!(&self.parts[..], [part] if part.mesh.topology == Topology::Points
+            && part.mesh.indices.len() == part.mesh.positions.len())
+    }
+
+    /// The materials that `Part::material` counts in, with their textures. `path` is the model's.
+    pub fn materials(&self, files: &Files, path: &Path) -> Result<Vec<Material>> {
+        let libraries = mtl::load_libraries(files, path, &self.libraries)?;
+        let load = |own: &FileMaterial| {
+            let defined = libraries.iter().flat_map(|library| library.iter()).find(|other| other.name == own.name);
+            if defined.is_none() && !libraries.is_empty() && !own.name.is_empty() {
+                files.warn(Diagnostic::warning(format!("no MTL file defines material `{}`", own.name)).in_file(path));
+            }
+            defined.unwrap_or(own).load(files)
+        };
+        self.materials.iter().map(load).collect()
+    }
+}
+
+/// The centre of `bounds` if single precision would visibly round positions there, else zero.
+fn origin_for(bounds: Bounds) -> DVec3 {
+    if bounds.center().length() > 64.0 * bounds.radius() { bounds.center() } else { DVec3::ZERO }
+}
+
+fn recentered(positions: Vec<DVec3>) -> (DVec3, Vec<Vec3>) {
+    let origin = origin_for(Bounds::around(positions.iter().copied()));
+    (origin, positions.iter().map(|position| (*position - origin).as_vec3()).collect())
+}
+
+/// sRGB colours, counted from 0 to 1 or, if any passes 1.5, from 0 to 255.
+fn typed_colors(colors: &[Vec3]) -> Vec<crate::color::Color16> {
+    use rayon::prelude::*;
+    let white = if colors.iter().any(|color| color.max_element() > 1.5) { 255.0 } else { 1.0 };
+    colors.par_iter().map(|color| crate::color::pack(crate::color::decode_rgb(*color / white).extend(1.0))).collect()
+}
+
+/// `name`, then ever shorter tails of it: exporters write paths from the artist's own disk.
+pub(crate) fn fallback_names(name: &str) -> Vec<String> {
+    let name = name.replace('\\', "/");
+    let tails = name.match_indices('/').map(|(at, _)| name[at + 1..].to_owned());
+    [name.clone()].into_iter().chain(tails).filter(|tail| !tail.is_empty()).collect()
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,206 @@
+//! Wavefront OBJ. Written here to parse on all cores, and because the usual crates split concave
+//! faces wrongly and give no line for an error.
+
+mod statements;
+
+use std::sync::Arc;
+
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use statements::{ABSENT, Chunk, Corner, NO_COLOR, Statement};
+
+use super::{Content, FileMaterial, Model, Part, recentered, typed_colors};
+use crate::asset::mesh::{Mesh, Topology, triangulate};
+use crate::asset::normals::{self, Smoothing};
+use crate::asset::words::chunks;
+use crate::color::{Color16, WHITE16};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::files::Source;
+use crate::limits;
+
+/// The lists that corners point into.
+struct Vertices {
+    positions: Vec<Vec3>,
+    colors: Vec<Color16>,
+    uvs: Vec<Vec2>,
+    normals: Vec<Vec3>,
+}
+
+/// The elements of one material and topology.
+#[derive(Default)]
+struct Group {
+    corners: Vec<Corner>,
+    /// For each triangle.
+    smoothing: Vec<u32>,
+}
+
+pub(super) fn parse(mut source: Source, content: Content) -> Result<Model> {
+    join_continued_lines(&mut source.text);
+    if memchr::memchr(0, source.text.trim_end_matches('\0').as_bytes()).is_some() {
+        return Err(Diagnostic::error("this is a binary file, not an OBJ model"));
+    }
+    let mut chunks = parse_chunks(&source)?;
+    let (origin, vertices) = gather_vertices(&mut chunks);
+    let is_element = |(statement, _): &(Statement, u32)| matches!(statement, Statement::Element { .. });
+    if content == Content::Vertices || !chunks.iter().flat_map(|chunk| &chunk.statements).any(is_element) {
+        let points = Mesh::unindexed(Topology::Points, vertices.positions);
+        return Ok(Model::single(origin, Mesh { colors: vertices.colors, ..points }));
+    }
+    let mut model = Model { origin, ..Model::default() };
+    let (groups, has_smoothing) = group(chunks, &vertices.positions, &mut model)?;
+    drop(source);
+    let mut newest_copy = vec![ABSENT; vertices.positions.len()];
+    for ((material, topology), group) in groups {
+        let mut mesh = Mesh { topology, ..index(&group.corners, &vertices, &mut newest_copy) };
+        normals::complete(
+            &mut mesh,
+            if has_smoothing { Smoothing::Groups(&group.smoothing) } else { Smoothing::Creased },
+        );
+        model.parts.push(Part { mesh: Arc::new(mesh), material });
+    }
+    Ok(model)
+}
+
+/// Blanks each backslash that ends a line, with the line end, so that offsets stay.
+fn join_continued_lines(text: &mut String) {
+    let backslashes: Vec<usize> = memchr::memchr_iter(b'\\', text.as_bytes()).collect();
+    for at in backslashes {
+        let Some(joint) = ["\\\r\n", "\\\n"].into_iter().find(|joint| text[at..].starts_with(joint)) else { continue };
+        // A comment may end in a Windows folder's name.
+        let line_start = memchr::memrchr(b'\n', &text.as_bytes()[at.saturating_sub(1024)..at]);
+        let line = &text.as_bytes()[line_start.map_or(0, |start| start + 1) + at.saturating_sub(1024)..at];
+        if !line.contains(&b'#') {
+            text.replace_range(at..at + joint.len(), &"   "[..joint.len()]);
+        }
+    }
+}
+
+fn parse_chunks(source: &Source) -> Result<Vec<Chunk<'_>>> {
+    let texts = chunks(&source.text);
+    let mut starts: Vec<_> = texts.par_iter().map(|text| statements::count(text)).collect();
+    let mut total = [0; 3];
+    for start in &mut starts {
+        let after = [0, 1, 2].map(|kind| total[kind] + start[kind]);
+        *start = std::mem::replace(&mut total, after);
+    }
+    // Collected whole, so that the error reported is the first in the file.
+    let chunks: Vec<_> =
+        texts.par_iter().zip(starts).map(|(text, start)| Chunk::parse(source, text, start, total)).collect();
+    chunks.into_iter().collect()
+}
+
+fn gather_vertices(chunks: &mut [Chunk]) -> (glam::DVec3, Vertices) {
+    let (mut positions, mut typed, mut uvs, mut normals) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for chunk in chunks {
+        if !chunk.colors.is_empty() {
+            typed.resize(positions.len(), NO_COLOR);
+            typed.extend(std::mem::take(&mut chunk.colors));
+        }
+        positions.extend(std::mem::take(&mut chunk.positions));
+        uvs.extend(std::mem::take(&mut chunk.uvs));
+        normals.extend(std::mem::take(&mut chunk.normals));
+    }
+    let mut colors = typed_colors(&typed);
+    colors.iter_mut().zip(&typed).filter(|(_, typed)| **typed == NO_COLOR).for_each(|(color, _)| *color = WHITE16);
+    if !colors.is_empty() {
+        colors.resize(positions.len(), WHITE16);
+    }
+    let (origin, positions) = recentered(positions);
+    (origin, Vertices { positions, colors, uvs, normals })
+}
+
+type Groups = Vec<((usize, Topology), Group)>;
+
+/// Sorts the elements into groups, and tells whether the file says anything of smoothing.
+fn group(chunks: Vec<Chunk>, positions: &[Vec3], model: &mut Model) -> Result<(Groups, bool)> {
+    let mut groups: Groups = Vec::new();
+    let (mut material_numbers, mut group_numbers) = (FxHashMap::default(), FxHashMap::default());
+    let (mut material_name, mut smoothing, mut triangles) = ("", None, 0.0);
+    for chunk in chunks {
+        let mut corners = &chunk.corners[..];
+        for (statement, run) in chunk.statements {
+            match statement {
+                Statement::Material(name) => material_name = name,
+                Statement::Smoothing(group) => smoothing = Some(group),
+                Statement::Library(name) if model.libraries.iter().any(|known| known == name) => {}
+                Statement::Library(name) => model.libraries.push(name.to_owned()),
+                Statement::Element { topology, corners: each } => {
+                    if topology == Topology::Triangles {
+                        triangles += f64::from(run) * f64::from(each - 2);
+                        limits::TRIANGLES.check(triangles)?;
+                    }
+                    let material = *material_numbers.entry(material_name).or_insert_with(|| {
+                        model.materials.push(FileMaterial::plain(material_name));
+                        model.materials.len() - 1
+                    });
+                    let number = *group_numbers.entry((material, topology)).or_insert_with(|| {
+                        groups.push(((material, topology), Group::default()));
+                        groups.len() - 1
+                    });
+                    let (own, rest) = corners.split_at(run as usize * each as usize);
+                    corners = rest;
+                    groups[number].1.add(topology, own.chunks(each as usize), positions, smoothing.unwrap_or(0));
+                }
+            }
+        }
+    }
+    Ok((groups, smoothing.is_some()))
+}
+
+impl Group {
+    fn add(&mut self, topology: Topology, elements: std::slice::Chunks<Corner>, positions: &[Vec3], smoothing: u32) {
+        for element in elements {
+            match topology {
+                Topology::Points => self.corners.extend(element),
+                Topology::Lines => self.corners.extend(element.windows(2).flatten()),
+                Topology::Triangles => triangulate(
+                    element.len(),
+                    |at| positions[element[at][0] as usize],
+                    |triangle| {
+                        self.corners.extend(triangle.map(|at| element[at]));
+                        self.smoothing.push(smoothing);
+                    },
+                ),
+            }
+        }
+    }
+}
+
+/// Makes one vertex of each distinct corner. `newest_copy` is scratch, all `ABSENT` before and after.
+fn index(corners: &[Corner], vertices: &Vertices, newest_copy: &mut [u32]) -> Mesh {
+    // Sharing only saves memory, so a position with very many copies gives up the search.
+    const LONGEST_SEARCH: usize = 16;
+    let mut distinct: Vec<(Corner, u32)> = Vec::new();
+    let vertex_of = |corner: &Corner| {
+        let newest = &mut newest_copy[corner[0] as usize];
+        let mut copy = *newest;
+        for _ in 0..LONGEST_SEARCH {
+            match distinct.get(copy as usize) {
+                Some((known, _)) if known == corner => return copy,
+                Some((_, older)) => copy = *older,
+                None => break,
+            }
+        }
+        distinct.push((*corner, *newest));
+        *newest = distinct.len() as u32 - 1;
+        *newest
+    };
+    let indices = corners.iter().map(vertex_of).collect();
+    distinct.iter().for_each(|(corner, _)| newest_copy[corner[0] as usize] = ABSENT);
+    fn gather<T: Copy + Default>(distinct: &[(Corner, u32)], kind: usize, list: &[T]) -> Vec<T> {
+        let values = distinct.iter().map(|(corner, _)| list.get(corner[kind] as usize));
+        if values.clone().all(|value| value.is_none()) {
+            return Vec::new();
+        }
+        values.map(|value| value.copied().unwrap_or_default()).collect()
+    }
+    Mesh {
+        positions: gather(&distinct, 0, &vertices.positions),
+        colors: gather(&distinct, 0, &vertices.colors),
+        uvs: [gather(&distinct, 1, &vertices.uvs), Vec::new()],
+        normals: gather(&distinct, 2, &vertices.normals),
+        indices,
+        ..Mesh::default()
+    }
+}

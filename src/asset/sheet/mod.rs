@@ -1,0 +1,168 @@
+//! Sprite sheets: where each frame lies in an image, and how to get its original back.
+
+mod json;
+mod libgdx;
+mod starling;
+
+use std::path::Path;
+
+use glam::Vec2;
+use image::{DynamicImage, RgbaImage, imageops};
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::files::Source;
+use crate::limits;
+
+/// How to cut a frame out of a page.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Cut {
+    /// Top left of the stored rectangle.
+    pub corner: [u32; 2],
+    /// Of the stored pixels, once upright.
+    pub trimmed: [u32; 2],
+    /// Clockwise quarter turns that the packer gave it.
+    pub turns: u8,
+    /// Top left of the trimmed pixels in the original.
+    pub offset: [i64; 2],
+    /// Of the original.
+    pub size: [u32; 2],
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Frame {
+    pub name: String,
+    pub page: usize,
+    pub cut: Cut,
+    /// 0 to 1 of the original, from its top left.
+    pub pivot: Option<Vec2>,
+    /// Seconds.
+    pub duration: Option<f64>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Page {
+    /// As the sheet names it: often wrong, sometimes empty.
+    pub image: String,
+    pub premultiplied: bool,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Sheet {
+    pub pages: Vec<Page>,
+    pub frames: Vec<Frame>,
+    /// Animations, each as frame numbers in playing order.
+    pub tags: Vec<(String, Vec<usize>)>,
+    /// Further sheets of the same export.
+    pub siblings: Vec<String>,
+}
+
+impl Sheet {
+    pub fn parse(source: &Source) -> Result<Self> {
+        let sheet = match source.text.trim_start().chars().next() {
+            None => Err(Diagnostic::error("the file is empty")),
+            Some('{' | '[') => json::parse(source),
+            Some('<') => starling::parse(source),
+            Some(_) if source.text.contains('\0') => Err(Diagnostic::error("this is not a sprite sheet")
+                .hint("name the .json, .xml or .atlas file that describes the image")),
+            Some(_) => libgdx::parse(source),
+        };
+        sheet.and_then(Self::checked).map_err(|error| error.in_file(&source.path))
+    }
+
+    fn checked(self) -> Result<Self> {
+        if self.frames.is_empty() {
+            return Err(Diagnostic::error("the sprite sheet has no frames")
+                .hint("the formats are TexturePacker and Aseprite JSON, Starling XML and libGDX atlases"));
+        }
+        limits::ATLAS_FRAMES.check(self.frames.len() as f64)?;
+        Ok(self)
+    }
+
+    /// Where the image of a page may be, most likely first.
+    pub fn image_names(&self, page: usize, sheet: &Path) -> Vec<String> {
+        let mut names = super::model::fallback_names(&self.pages[page].image);
+        if page == 0 {
+            let stem = sheet.file_stem().unwrap_or_default().to_string_lossy();
+            names.extend(super::image::EXTENSIONS.map(|extension| format!("{stem}.{extension}")));
+        }
+        names
+    }
+}
+
+impl Frame {
+    pub fn new(name: impl Into<String>, page: usize, cut: Cut) -> Self {
+        Self { name: name.into(), page, cut, pivot: None, duration: None }
+    }
+
+    /// Checks that it lies inside a page of that size.
+    pub fn check(&self, page: [u32; 2]) -> Result<()> {
+        let ([x, y], [width, height]) = (self.cut.corner, self.cut.stored());
+        let about = |what: String| Diagnostic::error(format!("frame `{}` {what}", self.name));
+        if x.saturating_add(width) > page[0] || y.saturating_add(height) > page[1] {
+            let [page_width, page_height] = page;
+            return Err(about(format!(
+                "({width}x{height} at {x},{y}) lies outside its {page_width}x{page_height} image"
+            )));
+        }
+        if self.cut.size.contains(&0) {
+            return Err(about("has no width or no height".into()));
+        }
+        let side = self.cut.size[0].max(self.cut.size[1]);
+        limits::IMAGE_SIDE.check(side.into()).map_err(|error| about(format!("has {}", error.message)))
+    }
+}
+
+impl Cut {
+    pub fn plain(corner: [u32; 2], size: [u32; 2]) -> Self {
+        Self { corner, trimmed: size, turns: 0, offset: [0, 0], size }
+    }
+
+    fn stored(&self) -> [u32; 2] {
+        let [width, height] = self.trimmed;
+        if self.turns % 2 == 1 { [height, width] } else { [width, height] }
+    }
+
+    /// The frame as it was before packing: upright, untrimmed and with straight alpha.
+    pub fn original(&self, page: &DynamicImage, premultiplied: bool) -> RgbaImage {
+        let ([x, y], [width, height]) = (self.corner, self.stored());
+        let stored = page.crop_imm(x, y, width, height).into_rgba8();
+        let mut upright = match self.turns {
+            1 => imageops::rotate270(&stored),
+            2 => imageops::rotate180(&stored),
+            3 => imageops::rotate90(&stored),
+            _ => stored,
+        };
+        for pixel in upright.pixels_mut().filter(|pixel| premultiplied && pixel[3] > 0) {
+            let alpha = u32::from(pixel[3]);
+            pixel.0[..3].iter_mut().for_each(|c| *c = ((u32::from(*c) * 255 + alpha / 2) / alpha).min(255) as u8);
+        }
+        if self.offset == [0, 0] && self.trimmed == self.size {
+            return upright;
+        }
+        let mut original = RgbaImage::new(self.size[0], self.size[1]);
+        imageops::replace(&mut original, &upright, self.offset[0], self.offset[1]);
+        original
+    }
+}
+
+/// Exporters write whole pixels as floats. A negative count is refused, not clamped.
+fn pixels(value: f64, frame: &str) -> Result<u32> {
+    if (0.0..=f64::from(u32::MAX)).contains(&value) {
+        return Ok(value.round() as u32);
+    }
+    Err(Diagnostic::error(format!("frame `{frame}` lies outside its image: it has a position or size of {value}")))
+}
+
+fn pixel_pair([a, b]: [f64; 2], frame: &str) -> Result<[u32; 2]> {
+    Ok([pixels(a, frame)?, pixels(b, frame)?])
+}
+
+fn offset_pair(offset: [f64; 2]) -> [i64; 2] {
+    offset.map(|value| i64::from(value.round() as i32))
+}
+
+/// Makes a sequence run there and back, without showing either end twice.
+pub(crate) fn add_way_back<T: Clone>(frames: &mut Vec<T>) {
+    let inner = frames.get(1..frames.len().saturating_sub(1)).unwrap_or_default().to_vec();
+    frames.extend(inner.into_iter().rev());
+}

@@ -1,0 +1,123 @@
+//! How a surface is shaded: the common ground of scene materials, MTL and glTF.
+
+use glam::{Affine2, Vec3, Vec4};
+
+use super::texture::Usage;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Blend {
+    Opaque,
+    Cutout,
+    Alpha,
+    Additive,
+}
+
+impl Blend {
+    /// Whether it mixes with what is behind it, and so is sorted and writes no depth.
+    pub fn is_blended(self) -> bool {
+        matches!(self, Self::Alpha | Self::Additive)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Shading {
+    Unlit,
+    Phong { specular: Vec3, shininess: f32 },
+    MetallicRoughness { metallic: f32, roughness: f32 },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Role {
+    Color,
+    Opacity,
+    Normal,
+    Height,
+    Occlusion,
+    Emissive,
+    MetallicRoughness,
+    Specular,
+}
+
+impl Role {
+    pub fn usage(self, blend: Blend) -> Usage {
+        match self {
+            Self::Color if blend != Blend::Opaque => Usage::Color,
+            Self::Color | Self::Emissive | Self::Specular => Usage::OpaqueColor,
+            Self::Opacity => Usage::Opacity,
+            Self::Height => Usage::Height,
+            Self::Normal | Self::Occlusion | Self::MetallicRoughness => Usage::Data,
+        }
+    }
+
+    pub fn is_bump(self) -> bool {
+        matches!(self, Self::Normal | Self::Height)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Wrap {
+    /// Clamps if the mesh stays inside the image, so that opposite edges do not meet; else repeats.
+    #[default]
+    Auto,
+    Repeat,
+    Mirror,
+    Clamp,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Sampler {
+    pub wrap: [Wrap; 2],
+    pub nearest: bool,
+}
+
+/// An image that varies one property of a surface. `I` is a reference to it, or its texels.
+#[derive(Clone, Debug)]
+pub(crate) struct Map<I> {
+    pub role: Role,
+    pub image: I,
+    /// Multiplies the slopes of a bump along u and v; the first also scales occlusion.
+    pub strength: [f32; 2],
+    pub uv_set: usize,
+    pub transform: Affine2,
+    pub sampler: Sampler,
+}
+
+impl<I> Map<I> {
+    pub fn new(role: Role, image: I) -> Self {
+        Self { role, image, strength: [1.0; 2], uv_set: 0, transform: Affine2::IDENTITY, sampler: Sampler::default() }
+    }
+
+    pub fn with_image<J>(&self, image: J) -> Map<J> {
+        let Self { role, strength, uv_set, transform, sampler, .. } = *self;
+        Map { role, image, strength, uv_set, transform, sampler }
+    }
+}
+
+/// Colours are linear, with straight alpha.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Surface {
+    pub color: Vec4,
+    pub emissive: Vec3,
+    pub shading: Shading,
+    pub blend: Blend,
+    /// The alpha below which `Blend::Cutout` leaves a hole.
+    pub cutoff: f32,
+    pub double_sided: bool,
+}
+
+pub(crate) const DEFAULT_SPECULAR: f32 = 0.2;
+pub(crate) const DEFAULT_SHININESS: f32 = 32.0;
+pub(crate) const DEFAULT_BUMP_DEPTH: f32 = 0.02;
+
+impl Default for Surface {
+    fn default() -> Self {
+        Self {
+            color: Vec4::ONE,
+            emissive: Vec3::ZERO,
+            shading: Shading::Phong { specular: Vec3::splat(DEFAULT_SPECULAR), shininess: DEFAULT_SHININESS },
+            blend: Blend::Opaque,
+            cutoff: 0.5,
+            double_sided: false,
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! Errors and warnings as data, with a place in a file.
+
+use std::fmt;
+use std::ops::Range;
+use std::path::Path;
+
+use unicode_width::UnicodeWidthStr;
+
+pub(crate) type Result<T> = std::result::Result<T, Diagnostic>;
+
+/// Characters of a long line that are shown on each side of the mark.
+const EXCERPT_REACH: usize = 70;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Severity {
+    Warning,
+    Error,
+}
+
+/// A marked stretch of one line. It owns its excerpt, so it does not keep a large file alive.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Place {
+    pub file: String,
+    /// From 1.
+    pub line: usize,
+    /// From 1, in characters.
+    pub column: usize,
+    pub before: String,
+    pub marked: String,
+    pub after: String,
+}
+
+impl Place {
+    /// `range` is in bytes; one that is out of bounds or splits a character is moved inwards.
+    pub fn new(path: &Path, text: &str, range: Range<usize>) -> Self {
+        let start = text.floor_char_boundary(range.start);
+        let line_start = text[..start].rfind(['\n', '\r']).map_or(0, |at| at + 1);
+        let line_end = text[start..].find(['\n', '\r']).map_or(text.len(), |at| start + at);
+        let end = text.floor_char_boundary(range.end.clamp(start, line_end));
+        let column = text[line_start..start].chars().count();
+        let hidden = column.saturating_sub(EXCERPT_REACH);
+        let marked_end = text.floor_char_boundary(end.min(start + EXCERPT_REACH));
+        let mut after = printable(text[marked_end..line_end].chars().take(EXCERPT_REACH));
+        if text[marked_end..line_end].chars().nth(EXCERPT_REACH).is_some() {
+            after.push_str("...");
+        }
+        let before = printable(text[line_start..start].chars().skip(hidden));
+        let head = &text.as_bytes()[..start];
+        let newlines = memchr::memchr2_iter(b'\n', b'\r', head)
+            .filter(|&at| head[at] == b'\n' || text.as_bytes().get(at + 1) != Some(&b'\n'));
+        Self {
+            file: path.display().to_string(),
+            line: newlines.count() + 1,
+            column: column + 1,
+            before: if hidden > 0 { format!("...{before}") } else { before },
+            marked: printable(text[start..marked_end].chars()),
+            after,
+        }
+    }
+
+    /// The place at a line and a byte column, both from 1, as other parsers report them.
+    pub fn at_line(path: &Path, text: &str, line: usize, column: usize) -> Self {
+        let earlier = text.split_inclusive('\n').take(line.saturating_sub(1));
+        let at = earlier.map(str::len).sum::<usize>() + column.saturating_sub(1);
+        Self::new(path, text, at..at + 1)
+    }
+
+    pub fn position(&self) -> String {
+        format!("{}:{}:{}", self.file, self.line, self.column)
+    }
+
+    fn write_excerpt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let Self { line, before, marked, after, .. } = self;
+        let gutter = " ".repeat(line.to_string().len());
+        let indent = " ".repeat(before.width());
+        let mark = "^".repeat(marked.width().max(1));
+        write!(out, "\n  {line} | {before}{marked}{after}\n  {gutter} | {indent}{mark}")
+    }
+}
+
+/// Tabs and control characters would move the mark, or reach the terminal as commands.
+fn printable(chars: impl Iterator<Item = char>) -> String {
+    chars.map(|c| if c.is_control() { ' ' } else { c }).collect()
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Diagnostic {
+    pub severity: Severity,
+    pub message: String,
+    pub hint: Option<String>,
+    pub place: Option<Box<Place>>,
+    /// The scene line that names the file at fault.
+    pub named_at: Option<Box<Place>>,
+}
+
+impl Diagnostic {
+    pub fn error(message: impl Into<String>) -> Self {
+        Self { severity: Severity::Error, message: message.into(), hint: None, place: None, named_at: None }
+    }
+
+    pub fn warning(message: impl Into<String>) -> Self {
+        Self::error(message).into_warning()
+    }
+
+    pub fn into_warning(self) -> Self {
+        Self { severity: Severity::Warning, ..self }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    pub fn hint(self, hint: impl Into<String>) -> Self {
+        Self { hint: Some(hint.into()), ..self }
+    }
+
+    /// The first place given is where the fault is; a later one is where its file is named.
+    pub fn at(mut self, place: Place) -> Self {
+        match &self.place {
+            None => self.place = Some(Box::new(place)),
+            Some(own) if **own == place => {}
+            Some(_) => self.named_at = Some(Box::new(place)),
+        }
+        self
+    }
+
+    /// Names the file in the message, unless a place already does.
+    pub fn in_file(mut self, path: &Path) -> Self {
+        if self.place.is_none() {
+            self.message = format!("{}: {}", path.display(), self.message);
+        }
+        self
+    }
+
+    /// Hints at the nearest of `known`, or lists them when none is near.
+    pub fn suggest<'a>(self, wrong: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        const MOST_LISTED: usize = 40;
+        let known: Vec<&str> = known.into_iter().collect();
+        if let Some(name) = nearest(wrong, &known) {
+            return self.hint(format!("did you mean `{name}`?"));
+        }
+        if known.is_empty() {
+            return self;
+        }
+        let names: Vec<_> = known.iter().take(MOST_LISTED).map(|name| format!("`{name}`")).collect();
+        let more = if known.len() > MOST_LISTED { ", ..." } else { "" };
+        self.hint(format!("the choices are {}{more}", names.join(", ")))
+    }
+}
+
+/// The known name that `wrong` is most likely a slip for.
+pub(crate) fn nearest<'a>(wrong: &str, known: &[&'a str]) -> Option<&'a str> {
+    // Edit distance is quadratic, and nobody mistypes a name this long.
+    const LONGEST: usize = 200;
+    let wrong = wrong.to_lowercase();
+    let score = |name: &str| strsim::normalized_damerau_levenshtein(&wrong, &name.to_lowercase());
+    let scored = known.iter().filter(|name| name.len().max(wrong.len()) <= LONGEST);
+    let best = scored.rev().map(|name| (score(name), *name)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    (best.0 >= 0.55).then_some(best.1)
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        if let Some(place) = &self.place {
+            write!(out, "{}: ", place.position())?;
+        }
+        let severity = if self.is_error() { "error" } else { "warning" };
+        write!(out, "{severity}: {}", printable(self.message.chars()))?;
+        if let Some(place) = &self.place {
+            place.write_excerpt(out)?;
+        }
+        if let Some(hint) = &self.hint {
+            write!(out, "\n  hint: {}", printable(hint.chars()))?;
+        }
+        if let Some(place) = &self.named_at {
+            write!(out, "\n  named at {}", place.position())?;
+            place.write_excerpt(out)?;
+        }
+        Ok(())
+    }
+}
+
+/// Names a character that a word processor or a web page put in place of plain ASCII.
+pub(crate) fn lookalike_hint(c: char) -> Option<&'static str> {
+    Some(match c {
+        '“' | '”' | '„' | '‘' | '’' | '«' | '»' => "this is a curly quote: type a straight one, \"",
+        '\u{a0}' | '\u{202f}' | '\u{2007}' => "this is a no-break space: type an ordinary space",
+        '\u{2000}'..='\u{200b}' | '\u{3000}' | '\u{feff}' => "this is an invisible Unicode space: delete it",
+        '−' | '–' | '—' => "this is a typographic dash: type a plain minus, -",
+        '…' => "this is an ellipsis: a range is written with two dots, 1..2",
+        _ => return None,
+    })
+}
+
+pub(crate) const DECIMAL_COMMA: &str = "this looks like a decimal comma: write 0.5, not 0,5";
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_mark_sits_under_the_fault() {
+        let text = "one\r\n\t日本 bad rest\n";
+        let at = text.find("bad").unwrap();
+        let error = Diagnostic::error("no").at(Place::new(Path::new("a.ron"), text, at..at + 3));
+        assert_eq!(error.to_string(), "a.ron:2:5: error: no\n  2 |  日本 bad rest\n    |       ^^^");
+    }
+
+    #[test]
+    fn a_long_line_is_cut_around_the_mark() {
+        let place = Place::new(Path::new("a"), &"x".repeat(10_000), 5000..5001);
+        assert_eq!(place.column, 5001);
+        assert!(place.before.len() + place.after.len() < 200);
+    }
+
+    #[test]
+    fn only_near_names_are_suggested() {
+        assert_eq!(nearest("lifetim", &["rate", "lifetime"]), Some("lifetime"));
+        assert_eq!(nearest("mesh", &["Group", "Mesh"]), Some("Mesh"));
+        assert_eq!(nearest("banana", &["rate", "lifetime"]), None);
+    }
+}

@@ -1,0 +1,63 @@
+//! A camera and a picture size.
+
+use glam::{DMat3, DMat4, DVec2, DVec3, DVec4};
+
+use crate::scene::camera::{Camera, Projection};
+
+/// Positions reach the GPU relative to the eye, so a scene far from zero stays exact in single precision.
+#[derive(Clone, Debug)]
+pub(crate) struct View {
+    pub camera: Camera,
+    pub size: [u32; 2],
+    /// Right, up and backwards.
+    pub axes: DMat3,
+    /// At a depth of 1.
+    pixels_per_unit: f64,
+}
+
+impl View {
+    pub fn new(camera: Camera, size: [u32; 2]) -> Self {
+        Self { axes: camera.axes(), pixels_per_unit: f64::from(size[1]) / camera.height_at(1.0), camera, size }
+    }
+
+    pub fn eye(&self) -> DVec3 {
+        self.camera.position
+    }
+
+    pub fn is_perspective(&self) -> bool {
+        matches!(self.camera.projection, Projection::Perspective { .. })
+    }
+
+    /// How far in front of the eye a point is, given relative to the eye.
+    pub fn depth(&self, from_eye: DVec3) -> f64 {
+        -from_eye.dot(self.axes.z_axis)
+    }
+
+    pub fn pixels_per_unit(&self, depth: f64) -> f64 {
+        if self.is_perspective() { self.pixels_per_unit / depth } else { self.pixels_per_unit }
+    }
+
+    /// From the camera's axes to clip space.
+    pub fn projection(&self) -> DMat4 {
+        let Camera { near, far, .. } = self.camera;
+        let [x, y] = self.size.map(|side| 2.0 * self.pixels_per_unit / f64::from(side));
+        let (z, w) = match self.is_perspective() {
+            true => {
+                (DVec4::new(0.0, 0.0, (far + near) / (near - far), -1.0), DVec4::Z * 2.0 * far * near / (near - far))
+            }
+            false => (DVec4::Z * 2.0 / (near - far), DVec4::new(0.0, 0.0, (far + near) / (near - far), 1.0)),
+        };
+        DMat4::from_cols(DVec4::X * x, DVec4::Y * y, z, w)
+    }
+
+    /// The origin and direction of the ray through a pixel's centre.
+    pub fn ray(&self, [x, y]: [u32; 2]) -> (DVec3, DVec3) {
+        let from_center = DVec2::new(x.into(), y.into()) + 0.5 - DVec2::from(self.size.map(f64::from)) / 2.0;
+        let across = (self.axes.x_axis * from_center.x - self.axes.y_axis * from_center.y) / self.pixels_per_unit;
+        if self.is_perspective() {
+            (self.eye(), across - self.axes.z_axis)
+        } else {
+            (self.eye() + across, -self.axes.z_axis)
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The `sceneview` program.
+
+fn main() -> std::process::ExitCode {
+    sceneview::run_command_line()
+}

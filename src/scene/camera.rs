@@ -1,0 +1,51 @@
+//! Cameras.
+
+use glam::{DMat3, DVec3};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Projection {
+    /// Vertical, in degrees.
+    Perspective {
+        fov: f64,
+    },
+    Orthographic {
+        height: f64,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Camera {
+    pub name: Option<String>,
+    pub position: DVec3,
+    pub target: DVec3,
+    pub up: DVec3,
+    pub projection: Projection,
+    pub near: f64,
+    pub far: f64,
+}
+
+pub(crate) const DEFAULT_FOV: f64 = 45.0;
+
+impl Camera {
+    /// Right, up and backwards, in world space.
+    pub fn axes(&self) -> DMat3 {
+        let back = (self.position - self.target).normalize_or(DVec3::Z);
+        // Looking along `up` is the limit of coming there from the front: from above, +X is right.
+        let ups = [self.up.normalize_or(DVec3::Y), DVec3::NEG_Z * back.y.signum(), DVec3::Y];
+        let right = ups.into_iter().map(|up| up.cross(back)).find(|right| right.length() > 1e-9);
+        let right = right.map_or(DVec3::X, DVec3::normalize);
+        DMat3::from_cols(right, back.cross(right), back)
+    }
+
+    /// The height of the picture in world units, at `depth` in front of the eye.
+    pub fn height_at(&self, depth: f64) -> f64 {
+        match self.projection {
+            Projection::Perspective { fov } => 2.0 * depth * (fov.to_radians() / 2.0).tan(),
+            Projection::Orthographic { height } => height,
+        }
+    }
+
+    pub fn distance(&self) -> f64 {
+        self.position.distance(self.target)
+    }
+}

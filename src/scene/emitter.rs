@@ -1,0 +1,154 @@
+//! The settings of an emitter, and how many particles they lead to.
+
+use glam::{DVec3, Vec4};
+
+use super::sprite::Look;
+
+/// Drawn evenly for each particle.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Spread {
+    pub least: f64,
+    pub most: f64,
+}
+
+impl Spread {
+    pub const fn exactly(value: f64) -> Self {
+        Self { least: value, most: value }
+    }
+}
+
+pub(crate) struct Emitter {
+    pub schedule: Schedule,
+    pub launch: Launch,
+}
+
+/// When particles are born, on the emitter's own clock.
+pub(crate) struct Schedule {
+    pub rate: f64,
+    pub bursts: Vec<Burst>,
+    pub start: f64,
+    /// Infinite for never.
+    pub stop: f64,
+    pub prewarm: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Burst {
+    /// From the schedule's start.
+    pub time: f64,
+    pub count: u64,
+    pub every: Option<f64>,
+}
+
+/// How particles begin, move and look: all that an `on_death` emitter has too.
+pub(crate) struct Launch {
+    /// Already mixed with the scene's seed and the name.
+    pub seed: u64,
+    pub shape: Shape,
+    /// Unit length.
+    pub direction: DVec3,
+    /// Half the cone's angle, in degrees.
+    pub spread: f64,
+    pub speed: Spread,
+    pub lifetime: Spread,
+    pub mass: Spread,
+    pub size: Spread,
+    pub angle: Spread,
+    pub angular_speed: Spread,
+    pub gravity: DVec3,
+    pub drag: f64,
+    /// The sum of the constant forces.
+    pub push: DVec3,
+    pub fields: Vec<Field>,
+    pub floor: Option<Floor>,
+    /// Premultiplied and linear.
+    pub color_over_life: Vec<(f64, Vec4)>,
+    pub size_over_life: Vec<(f64, f64)>,
+    pub stretch: f64,
+    pub soft: f64,
+    pub is_local: bool,
+    pub look: Look,
+    pub on_death: Option<Box<Spawn>>,
+}
+
+pub(crate) struct Spawn {
+    /// At least 1.
+    pub count: u64,
+    pub launch: Launch,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Shape {
+    Point,
+    Sphere(f64),
+    Box(DVec3),
+    Disc(f64),
+    Ring(f64),
+}
+
+/// A force that varies from place to place. A `radius` may be infinite.
+#[derive(Clone, Copy)]
+pub(crate) enum Field {
+    Attractor { position: DVec3, strength: f64, radius: f64 },
+    Vortex { position: DVec3, axis: DVec3, strength: f64, radius: f64 },
+    Turbulence { strength: f64, scale: f64 },
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Floor {
+    Kill { y: f64 },
+    Bounce { y: f64, restitution: f64, friction: f64 },
+}
+
+impl Launch {
+    /// This launch and those of its descendants, each with its particles for one of this launch's.
+    pub fn generations(&self) -> impl Iterator<Item = (&Launch, f64)> {
+        std::iter::successors(Some((self, 1.0)), |(launch, each)| {
+            launch.on_death.as_ref().map(|spawn| (&spawn.launch, each * spawn.count as f64))
+        })
+    }
+
+    /// The longest time from a birth to the death of its last descendant.
+    pub fn horizon(&self) -> f64 {
+        self.generations().map(|(launch, _)| launch.lifetime.most).sum()
+    }
+}
+
+impl Emitter {
+    /// The most particles that are alive at once, with children.
+    pub fn peak(&self) -> f64 {
+        // How far apart the deaths of particles that were born together can lie.
+        let mut scatter = 0.0;
+        let mut peak = 0.0;
+        for (launch, each) in self.launch.generations() {
+            let life = launch.lifetime;
+            peak += each * (self.schedule.steady_births(life.most) + self.schedule.burst_births(life.most + scatter));
+            scatter += life.most - if matches!(launch.floor, Some(Floor::Kill { .. })) { 0.0 } else { life.least };
+        }
+        peak
+    }
+}
+
+impl Schedule {
+    /// The most births from `rate` within any `span` of seconds.
+    pub fn steady_births(&self, span: f64) -> f64 {
+        (self.rate * span.min(self.stop - self.start) - 1e-6).ceil().max(0.0)
+    }
+
+    /// The most births from bursts within any `span` of seconds.
+    pub fn burst_births(&self, span: f64) -> f64 {
+        let running = self.stop - self.start;
+        let bursts = || self.bursts.iter().filter(|burst| burst.time < running);
+        let repeated =
+            |burst: &Burst| Some(burst.count as f64 * (span.min(running - burst.time) / burst.every?).ceil());
+        let mut changes: Vec<(f64, f64)> = (bursts().filter(|burst| burst.every.is_none()))
+            .flat_map(|burst| [(burst.time, burst.count as f64), (burst.time + span, -(burst.count as f64))])
+            .collect();
+        changes.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        let alive = changes.iter().scan(0.0, |alive, (_, change)| {
+            *alive += change;
+            Some(*alive)
+        });
+        alive.fold(0.0, f64::max) + bursts().filter_map(repeated).sum::<f64>()
+    }
+}

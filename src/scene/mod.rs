@@ -1,0 +1,96 @@
+//! The scene: read from RON, checked, with its assets decoded, and free of GL.
+
+pub(crate) mod camera;
+pub(crate) mod edit;
+pub(crate) mod emitter;
+mod load;
+pub(crate) mod material;
+pub(crate) mod object;
+mod outline;
+mod read;
+pub(crate) mod shader;
+pub(crate) mod sprite;
+mod syntax;
+
+use std::sync::Arc;
+
+use glam::{DVec3, Vec3, Vec4};
+pub(crate) use load::{Loaded, Request, load};
+
+use crate::asset::texture::Texture;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::files::Source;
+use camera::Camera;
+use object::Object;
+use shader::{Builtins, Shader};
+use sprite::SpriteClass;
+
+pub(crate) struct Scene {
+    /// None for a mesh or an image that was opened without a scene file.
+    pub source: Option<Arc<Source>>,
+    /// Linear, with straight alpha.
+    pub background: Vec4,
+    pub ambient: Vec3,
+    /// Empty if the framing camera serves.
+    pub cameras: Vec<Camera>,
+    pub lights: Vec<Light>,
+    /// In the file's order, so each comes straight before its descendants.
+    pub objects: Vec<Object>,
+    pub duration: f64,
+    /// Whether time changes the picture.
+    pub is_animated: bool,
+    pub atlases: Vec<AtlasListing>,
+    /// The pictures that sprites show; `Frames::first_cell` counts in it.
+    pub cells: Vec<Arc<Texture>>,
+    pub sprite_classes: Vec<SpriteClass>,
+    pub shaders: Vec<Arc<Shader>>,
+    pub builtins: Arc<Builtins>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Light {
+    pub kind: LightKind,
+    /// Linear, times the intensity.
+    pub color: Vec3,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum LightKind {
+    /// Shines along this unit vector.
+    Directional(DVec3),
+    /// As `Directional`, in the camera's axes.
+    FollowsCamera(DVec3),
+    Point(DVec3),
+}
+
+pub(crate) struct AtlasListing {
+    pub name: String,
+    /// Names and untrimmed sizes.
+    pub frames: Vec<(String, [u32; 2])>,
+}
+
+impl Scene {
+    pub fn find_object(&self, name: &str) -> Result<usize> {
+        let names = self.objects.iter().map(|object| object.name.as_str());
+        let unknown = || Diagnostic::error(format!("there is no object named `{name}`")).suggest(name, names.clone());
+        names.clone().position(|known| known == name).ok_or_else(unknown)
+    }
+
+    pub fn text_of(&self, object: usize) -> Option<&str> {
+        self.source.as_ref().map(|source| &source.text[self.objects[object].span.clone()])
+    }
+
+    pub fn find_camera(&self, name: &str) -> Result<usize> {
+        let names = self.cameras.iter().filter_map(|camera| camera.name.as_deref());
+        let unknown = || Diagnostic::error(format!("there is no camera named `{name}`")).suggest(name, names);
+        self.cameras.iter().position(|camera| camera.name.as_deref() == Some(name)).ok_or_else(unknown)
+    }
+
+    /// Loads text that names no files, and panics on an error.
+    #[cfg(test)]
+    pub fn parse(text: &str) -> Self {
+        let files = crate::files::Files::default();
+        let loaded = load::load_source(&files, Source::new("test.ron", text), &Request::new("test.ron"), false);
+        loaded.scene.unwrap_or_else(|| panic!("{}", loaded.diagnostics[0]))
+    }
+}

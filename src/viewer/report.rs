@@ -1,0 +1,56 @@
+//! Picks and the selection as JSON.
+
+use serde_json::{Value, json};
+
+use super::{Pick, Viewer};
+use crate::scene::object::quaternion;
+
+/// To six decimals, which hides the noise of single precision.
+pub(crate) fn tidy<const N: usize>(values: impl Into<[f64; N]>) -> Vec<f64> {
+    // Adding zero turns -0 into 0.
+    values.into().map(|value| (value * 1e6).round() / 1e6 + 0.0).to_vec()
+}
+
+/// As `tidy`, but a very small position keeps its digits: it may belong to a very small model.
+pub(crate) fn tidy_position(position: glam::DVec3) -> Vec<f64> {
+    if (1e-14..1e-3).contains(&position.abs().max_element()) { position.to_array().to_vec() } else { tidy(position) }
+}
+
+impl Viewer {
+    /// One line, with its line end.
+    pub fn selection_json(&self, picks: &[Pick]) -> String {
+        let selection = self.selection().map(|number| {
+            let (object, rotation) = (&self.scene.objects[number], self.stage().rotation(number));
+            let turn = quaternion(rotation);
+            json!({
+                "name": object.name,
+                "kind": object.body.kind(),
+                "position": object.placement.position.to_array(),
+                "rotation": rotation.to_array(),
+                "quaternion": tidy(if turn.w < 0.0 { -turn } else { turn }),
+                "scale": object.placement.scale.to_array(),
+            })
+        });
+        let picks: Vec<Value> = picks.iter().map(|pick| self.pick_json(pick)).collect();
+        let time = (self.time * 1e9).round() / 1e9;
+        format!("{}\n", json!({"time": time, "size": self.size, "picks": picks, "selection": selection}))
+    }
+
+    fn pick_json(&self, Pick { pixel: [x, y], hit }: &Pick) -> Value {
+        let object = hit.map(|hit| &self.scene.objects[hit.object]);
+        let mut pick = json!({
+            "x": x,
+            "y": y,
+            "object": object.map(|object| &object.name),
+            "kind": object.map(|object| object.body.kind()),
+            "element": hit.map(|hit| hit.element),
+            "position": hit.map(|hit| tidy_position(hit.position)),
+            "normal": hit.map(|hit| tidy(hit.normal)),
+            "uv": hit.map(|hit| tidy(hit.uv)),
+        });
+        if let Some(instance) = hit.and_then(|hit| hit.instance) {
+            pick["instance"] = instance.into();
+        }
+        pick
+    }
+}
