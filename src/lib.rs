@@ -29,6 +29,8 @@ mod bounds;
 mod capture;
 mod cli;
 mod color;
+#[cfg(test)]
+mod damage;
 mod diagnostic;
 mod error;
 mod files;

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::process::Child;
+use std::process::{Child, Command};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -48,8 +48,12 @@ pub(crate) fn clean_up_on_interrupt() {
     let _ = ctrlc::set_handler(|| {
         let mut journal = lock(&JOURNAL);
         roll_back(&mut journal);
-        std::process::exit(INTERRUPTED);
+        // Without the exit handlers, which would take the driver apart while it is drawing.
+        signal_hook::low_level::exit(INTERRUPTED);
     });
+    // A cap on file size then fails the write like a full disk, and does not end the process.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
 }
 
 /// The files of one job. One exists at a time, and dropping it without `commit` takes them back.
@@ -168,11 +172,12 @@ impl Transaction {
         Ok(())
     }
 
-    /// Has a process that writes a draft stopped before the draft is removed.
-    pub fn adopt(&self, child: Child) -> Arc<Mutex<Child>> {
-        let child = Arc::new(Mutex::new(child));
-        lock(&JOURNAL).push(Undo::Stop(child.clone()));
-        child
+    /// Starts a process that writes a draft. It is stopped before the draft is removed.
+    pub fn spawn(&self, command: &mut Command) -> io::Result<Arc<Mutex<Child>>> {
+        let mut journal = lock(&JOURNAL);
+        let child = Arc::new(Mutex::new(command.spawn()?));
+        journal.push(Undo::Stop(child.clone()));
+        Ok(child)
     }
 }
 

@@ -23,7 +23,7 @@ const SLOWEST_SAVE: Duration = Duration::from_millis(350);
 /// Loads on a thread of its own: at once, and after each change, until `deliver` returns false.
 pub(crate) fn spawn(request: Request, mut deliver: impl FnMut(Loaded, Duration) -> bool + Send + 'static) {
     std::thread::spawn(move || {
-        let (files, mut cues) = (Files::default(), Cues::new());
+        let (files, mut cues) = (Files::watched(), Cues::new());
         loop {
             let started = Instant::now();
             let loaded = scene::load(&files, &request);

@@ -28,7 +28,8 @@ void sv_finish(vec4 color, float outline, bool additive, float cutoff, SvHit hit
     // Premultiplied, so that additive and covering sprites can share a draw call.
     sv_result = vec4(color.rgb * color.a, additive ? 0.0 : color.a);
 #elif defined(SV_ALPHA_TO_COVERAGE)
-    sv_result = vec4(color.rgb, outline);
+    // In quarters, as some drivers round the coverage up, which would fatten the shape.
+    sv_result = vec4(color.rgb, round(outline * 4.0) / 4.0);
 #else
     if (outline < 0.5) discard;
 #ifndef SV_INDEX

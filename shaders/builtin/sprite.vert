@@ -6,9 +6,10 @@ layout(location = 1) in vec4 sv_in_color;
 layout(location = 2) in vec4 sv_in_shape;
 // Anchor, intensity, softness.
 layout(location = 3) in vec4 sv_in_look;
-// Picture, style, index.
-layout(location = 4) in uvec3 sv_in_numbers;
+// Picture and style.
+layout(location = 4) in uvec2 sv_in_numbers;
 layout(location = 5) in uvec4 sv_in_choices;
+layout(location = 6) in uint sv_in_index;
 
 // From the given positions to the eye.
 uniform mat4 sv_model;
@@ -16,8 +17,6 @@ uniform mat4 sv_model;
 uniform mat4 sv_to_object;
 uniform mat4 sv_from_object;
 uniform float sv_size_scale;
-// 1 if the index counts up from the one given, as in a cloud.
-uniform int sv_index_step;
 // Pixels to add on each side, so that a soft edge is not cut off.
 uniform float sv_padding;
 // Points are drawn through a larger viewport, as GL drops one whose centre is outside.
@@ -40,11 +39,7 @@ void main() {
     sv_style = style;
     sv_value = sv_in_numbers.x;
     sv_choices = sv_in_choices;
-#ifdef SV_POINTS
-    sv_index = int(sv_in_numbers.z) + sv_index_step * gl_VertexID;
-#else
-    sv_index = int(sv_in_numbers.z) + sv_index_step * gl_InstanceID;
-#endif
+    sv_index = int(sv_in_index);
     vec3 center = (sv_model * vec4(sv_in_position, 1.0)).xyz;
     vec2 size = sv_in_shape.xy;
     vec4 color = sv_in_color;

@@ -18,8 +18,8 @@ pub(crate) fn with_tangents(mesh: &Mesh, method: Method, uv_set: usize) -> Mesh 
     let by_corner = match method {
         _ if mesh.uvs[uv_set].is_empty() => Vec::new(),
         Method::Perpendicular => Vec::new(),
-        Method::Lengyel => averaged(mesh, uv_set, lengyel),
-        Method::EdgeWeighted => averaged(mesh, uv_set, edge_weighted),
+        Method::Lengyel => averaged(mesh, uv_set, lengyel, false),
+        Method::EdgeWeighted => averaged(mesh, uv_set, edge_weighted, true),
         Method::MikkTSpace => mikktspace(mesh, uv_set),
     };
     let frame = |corner: usize| {
@@ -55,7 +55,8 @@ fn edge_weighted([a, b]: [DVec3; 2], [uv_a, uv_b]: [DVec2; 2]) -> [DVec3; 2] {
 }
 
 /// Sums an estimate at each vertex, apart for mirrored and unmirrored triangles, which would cancel.
-fn averaged(mesh: &Mesh, uv_set: usize, estimate: Estimate) -> Vec<(Vec3, f32)> {
+/// An estimate that leans both axes towards a quad's diagonal is `balanced`: each corrects the other.
+fn averaged(mesh: &Mesh, uv_set: usize, estimate: Estimate, balanced: bool) -> Vec<(Vec3, f32)> {
     let mut sums = vec![[[Vec3::ZERO; 2]; 2]; mesh.positions.len()];
     let mut mirrored = Vec::with_capacity(mesh.triangle_count());
     for &triangle in mesh.triangles() {
@@ -74,8 +75,9 @@ fn averaged(mesh: &Mesh, uv_set: usize, estimate: Estimate) -> Vec<(Vec3, f32)> 
     }
     let frame = |(corner, &vertex): (usize, &u32)| {
         let [tangent, bitangent] = sums[vertex as usize][mirrored[corner / 3]];
-        let is_left_handed = mesh.normals[vertex as usize].cross(tangent).dot(bitangent) < 0.0;
-        (tangent, if is_left_handed { -1.0 } else { 1.0 })
+        let implied = bitangent.cross(mesh.normals[vertex as usize]).normalize_or_zero();
+        let sign = if tangent.dot(implied) < 0.0 { -1.0 } else { 1.0 };
+        (if balanced { tangent.normalize_or_zero() + implied * sign } else { tangent }, sign)
     };
     mesh.indices.iter().enumerate().map(frame).collect()
 }

@@ -34,11 +34,6 @@ impl<'a> Words<'a> {
     pub fn rest(&self) -> &'a str {
         self.0.trim_matches(|c: char| c <= ' ')
     }
-
-    /// The next word, unless it opens a `#` comment.
-    pub fn next_value(&mut self) -> Option<&'a str> {
-        self.next().filter(|word| !word.starts_with('#'))
-    }
 }
 
 impl<'a> Iterator for Words<'a> {

@@ -63,8 +63,11 @@ pub(crate) fn run(plan: &Plan) -> Status {
     // Files are parsed while the context is made, and while the scene before is drawn.
     let deliveries = if plan.watches { watch_all(plan) } else { load_all(plan) };
     let mut graphics = Headless::new().and_then(|context| {
-        let (renderer, warning) = Renderer::new(context.gl.clone(), plan.settings.samples)?;
+        let (mut renderer, warning) = Renderer::new(context.gl.clone(), plan.settings.samples)?;
         warning.into_iter().for_each(to_stderr);
+        if plan.out.is_some() || plan.reference.is_some() {
+            renderer.reserve(plan.settings.size)?;
+        }
         Ok((renderer, context))
     });
     let (mut status, mut delivered) = (Status::Done, 0);

@@ -43,9 +43,15 @@ pub(crate) struct Files {
     log: RefCell<Log>,
     cache: RefCell<FxHashMap<(TypeId, u128), Entry>>,
     load: Cell<u64>,
+    compares_contents: bool,
 }
 
 impl Files {
+    /// For files that will be saved again: one that is saved with the same bytes counts as unchanged.
+    pub fn watched() -> Self {
+        Self { compares_contents: true, ..Self::default() }
+    }
+
     pub fn bytes(&self, path: &Path) -> Result<Vec<u8>> {
         self.read(path, None)
     }
@@ -80,7 +86,7 @@ impl Files {
             fs::read(path).map_err(|error| fault(&format!("cannot be read: {error}")))
         };
         let bytes = contents().inspect_err(|_| self.record(Record::unread(path, stamp)))?;
-        self.record(Record::read(path, stamp, settled, &bytes));
+        self.record(Record::read(path, stamp, settled, self.compares_contents.then_some(&bytes)));
         if bytes.starts_with(b"version https://git-lfs.") {
             return Err(fault("this is a Git LFS pointer, not the file itself").hint("run `git lfs pull`"));
         }
@@ -206,7 +212,7 @@ mod tests {
     fn a_value_is_made_again_only_when_its_file_changes() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a.txt");
-        let files = Files::default();
+        let files = Files::watched();
         let load = |text: &str| {
             fs::write(&path, text).unwrap();
             let value = files.cached(&path, || files.bytes(&path)).unwrap();

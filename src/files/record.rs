@@ -49,7 +49,7 @@ enum State {
     Read {
         stamp: Stamp,
         settled: bool,
-        hash: u64,
+        hash: Option<u64>,
     },
 }
 
@@ -78,8 +78,9 @@ impl Record {
     }
 
     /// `stamp` and `settled` must be from before the read, so that a write during it shows later.
-    pub(super) fn read(path: &Path, stamp: Stamp, settled: bool, bytes: &[u8]) -> Self {
-        Self { path: path.to_owned(), state: State::Read { stamp, settled, hash: xxh3_64(bytes) } }
+    /// Without `bytes` to compare, any new stamp counts as a change.
+    pub(super) fn read(path: &Path, stamp: Stamp, settled: bool, bytes: Option<&[u8]>) -> Self {
+        Self { path: path.to_owned(), state: State::Read { stamp, settled, hash: bytes.map(xxh3_64) } }
     }
 
     pub fn was_read(&self) -> bool {
@@ -97,7 +98,7 @@ impl Record {
             return true;
         }
         let now_settled = now.is_settled();
-        let same = now.length == stamp.length && hash_file(&self.path).is_ok_and(|found| found == *hash);
+        let same = now.length == stamp.length && hash.is_some() && hash_file(&self.path).ok() == *hash;
         if same {
             (*stamp, *settled) = (now, now_settled);
         }

@@ -1,7 +1,7 @@
 //! A scene, a camera, a size and a time in; ordered draws out, as plain data.
 
 pub(crate) mod framing;
-mod sort;
+pub(crate) mod sort;
 mod sprites;
 mod stage;
 mod view;
@@ -9,6 +9,7 @@ mod view;
 use std::ops::Range;
 
 use glam::DAffine3;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use sprites::Maker;
 pub(crate) use sprites::Sprite;
@@ -85,6 +86,9 @@ impl<'a> Frame<'a> {
         let [opaque, blended, on_top] = piles;
         frame.opaque = frame.arrange(opaque, false, largest_point);
         frame.blended = frame.arrange(blended, needs_sorting, largest_point);
+        if !needs_sorting {
+            frame.blended.group_neighbours(&frame.view);
+        }
         frame.on_top = frame.arrange(on_top, true, largest_point);
         frame
     }
@@ -192,11 +196,14 @@ impl<'a> Frame<'a> {
                     && (a.object() == b.object() || shader().is_none_or(|shader| shader.vertex.is_none()))
             };
             for batch in pile.sprites[start..end].chunk_by(shares_call) {
-                let as_points = batch.iter().all(|sprite| {
-                    self.fits_point(sprite, self.depth_of(sprite).max(self.view.camera.near), largest_point)
-                        || self.depth_of(sprite) < self.view.camera.near
-                            && self.fits_point(sprite, f64::INFINITY, largest_point)
-                });
+                // One behind the near plane is not drawn, so its size does not count.
+                let depth = |sprite| {
+                    Some(self.depth_of(sprite)).filter(|depth| *depth >= self.view.camera.near).unwrap_or(f64::INFINITY)
+                };
+                let as_points = batch
+                    .par_iter()
+                    .with_min_len(1 << 14)
+                    .all(|sprite| self.fits_point(sprite, depth(sprite), largest_point));
                 draws.push(Draw::Sprites { range: start..start + batch.len(), as_points });
                 start += batch.len();
             }
@@ -226,6 +233,33 @@ impl<'a> Frame<'a> {
             }
         }
         sorted
+    }
+}
+
+impl Layer<'_> {
+    /// Orders each large batch by its place on screen, where order is free. A software rasteriser
+    /// then finds the sprites of each tile together in memory, and draws them a third faster.
+    fn group_neighbours(&mut self, view: &View) {
+        const MANY: usize = 20_000;
+        const TILE: f32 = 32.0;
+        let (to_camera, scale) = (view.axes.transpose().as_mat3(), view.pixels_per_unit(1.0) as f32 / TILE);
+        let tile = |sprite: &Sprite| {
+            let seen = to_camera * sprite.position;
+            let tile =
+                (seen.truncate() * scale / if view.is_perspective() { -seen.z } else { 1.0 } + 64.0).as_uvec2() & 63;
+            (tile.y << 6 | tile.x) as u16
+        };
+        for draw in &self.draws {
+            if let Draw::Sprites { range, .. } = draw
+                && range.len() >= MANY
+            {
+                let batch = &mut self.sprites[range.clone()];
+                match sort::by_bucket(batch.iter().map(tile), |at| batch[at]) {
+                    grouped if grouped.len() == self.sprites.len() => self.sprites = grouped,
+                    grouped => self.sprites[range.clone()].copy_from_slice(&grouped),
+                }
+            }
+        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The back-to-front order.
+//! Sorts that take linear time.
 
 const DIGIT_BITS: u32 = 11;
 
@@ -12,6 +12,20 @@ pub(super) fn back_to_front(depths: impl Iterator<Item = f32>) -> impl Iterator<
         radix_sort_by_high_half(&mut entries);
     }
     entries.into_iter().map(|entry| entry as u32 as usize)
+}
+
+/// `item` of each position in `buckets`, by rising bucket and then by position.
+pub(crate) fn by_bucket<T: bytemuck::Pod>(buckets: impl Iterator<Item = u16>, item: impl Fn(usize) -> T) -> Vec<T> {
+    let buckets: Vec<u16> = buckets.collect();
+    let mut starts = vec![0; usize::from(buckets.iter().copied().max().unwrap_or(0)) + 1];
+    buckets.iter().for_each(|bucket| starts[usize::from(*bucket)] += 1);
+    starts.iter_mut().fold(0, |sum, start| sum + std::mem::replace(start, sum));
+    let mut sorted = bytemuck::zeroed_vec(buckets.len());
+    for (position, bucket) in buckets.into_iter().enumerate() {
+        sorted[starts[usize::from(bucket)]] = item(position);
+        starts[usize::from(bucket)] += 1;
+    }
+    sorted
 }
 
 /// A whole number that falls as the float rises.

@@ -6,7 +6,7 @@ use super::{Framebuffer, Gl, Handle, Uniforms};
 use crate::error::Outcome;
 
 /// The most that any of the shaders has.
-const ATTRIBUTES: usize = 6;
+const ATTRIBUTES: usize = 7;
 
 pub(crate) struct Buffer(Handle<glow::Buffer>);
 

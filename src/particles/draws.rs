@@ -56,8 +56,14 @@ impl Draws {
     }
 }
 
+/// By a series, which is faster than the system's sine and the same on every system.
 fn on_circle(turn: f64) -> DVec3 {
-    let (sin, cos) = (turn * TAU).sin_cos();
+    let quarter = (turn - 0.5) * TAU / 4.0;
+    let square = quarter * quarter;
+    let sin =
+        quarter * [72.0, 42.0, 20.0, 6.0].into_iter().fold(1.0, |sum, divisor| 1.0 - square * (1.0 / divisor) * sum);
+    let doubled = |(sin, cos): (f64, f64)| (2.0 * sin * cos, cos * cos - sin * sin);
+    let (sin, cos) = doubled(doubled((sin, (1.0 - sin * sin).sqrt())));
     DVec3::new(cos, 0.0, sin)
 }
 

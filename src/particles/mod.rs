@@ -63,9 +63,14 @@ struct Generation<'a> {
     motion: Motion<'a>,
     parent_is_local: bool,
     cone_cosine: f64,
-    /// The emitter's clock, and its transform then.
+    /// The emitter's clock, and its transform and direction then.
     now: f64,
     transform: DAffine3,
+    axis: DVec3,
+}
+
+fn world_axis(transform: &DAffine3, launch: &Launch) -> DVec3 {
+    transform.transform_vector3(launch.direction).normalize_or(DVec3::Y)
 }
 
 impl<'a> Simulation<'a, '_> {
@@ -85,8 +90,16 @@ impl<'a> Simulation<'a, '_> {
         for (launch, _) in launch.generations() {
             let (motion, cone_cosine) = (Motion::new(launch), launch.spread.to_radians().cos());
             let transform = (self.transform_at)(self.time);
-            let generation =
-                Generation { simulation: self, launch, motion, parent_is_local, cone_cosine, now, transform };
+            let generation = Generation {
+                simulation: self,
+                launch,
+                motion,
+                parent_is_local,
+                cone_cosine,
+                now,
+                transform,
+                axis: world_axis(&transform, launch),
+            };
             let convert = prepare(launch);
             let stride = self.sample.map_or(1, |sample| births.count.div_ceil(sample).max(1));
             let follow_chunk = |start: usize| {
@@ -160,7 +173,8 @@ impl Generation<'_> {
             (None, _, true) => (offset, launch.direction),
             (None, _, false) => {
                 let emitter = emitter();
-                (emitter.transform_point3(offset), emitter.transform_vector3(launch.direction).normalize_or(DVec3::Y))
+                let is_as_now = emitter.matrix3 == self.transform.matrix3;
+                (emitter.transform_point3(offset), if is_as_now { self.axis } else { world_axis(&emitter, launch) })
             }
             (Some(place), true, false) => (emitter().transform_point3(place) + offset, launch.direction),
             (Some(place), false, true) => (emitter().inverse().transform_point3(place) + offset, launch.direction),

@@ -5,6 +5,7 @@ use glam::DVec3;
 use super::turbulence::Turbulence;
 use crate::random;
 use crate::scene::emitter::{Field, Floor, Launch};
+use crate::time::SLACK;
 
 pub(super) const STEPS_PER_SECOND: f64 = 120.0;
 const STEP: f64 = 1.0 / STEPS_PER_SECOND;
@@ -74,7 +75,8 @@ impl<'a> Motion<'a> {
             if matches!(floor, Floor::Bounce { .. }) && state.position.y == y && state.velocity.y == 0.0 {
                 curve.acceleration.y = curve.acceleration.y.max(0.0);
             }
-            let Some(flight) = curve.landing(state, y, age - state.age, lifetime - state.age) else { break };
+            let slack = if matches!(floor, Floor::Kill { .. }) { SLACK } else { 0.0 };
+            let Some(flight) = curve.landing(state, y, age + slack - state.age, lifetime - state.age) else { break };
             let landed = on_floor(curve.after(state, flight), y);
             match floor {
                 Floor::Kill { .. } => return Fate::Killed(landed),
@@ -107,7 +109,7 @@ impl<'a> Motion<'a> {
             {
                 let share = (state.position.y - y) / (state.position.y - next.position.y);
                 let position = state.position.lerp(next.position, share);
-                if state.age + share * STEP <= age {
+                if state.age + share * STEP <= age + SLACK {
                     return Fate::Killed(on_floor(State { age: state.age + share * STEP, position, ..next }, y));
                 }
             }

@@ -8,7 +8,7 @@ use crate::asset::mesh::Topology;
 use crate::asset::normals;
 use crate::asset::surface::{Blend, Map, Role, Shading, Wrap};
 use crate::error::Outcome;
-use crate::gl::{self, Faces, Mode, Pipeline, Step, Uniforms};
+use crate::gl::{self, Faces, Mode, Pipeline, Uniforms};
 use crate::scene::object::{MeshBody, MeshPart};
 use crate::scene::sprite::Moment;
 
@@ -47,7 +47,7 @@ impl Pass<'_> {
                     wireframe: material.wireframe,
                     ..pipeline
                 },
-                attributes: buffers.attributes(Step::Vertex),
+                attributes: buffers.attributes(),
                 indices: buffers.indices.as_ref(),
                 mode: match part.mesh.topology {
                     Topology::Triangles => Mode::Triangles,

@@ -1,5 +1,6 @@
 //! A scene's resources on the GPU, the colour pass and the index pass.
 
+mod cloud;
 mod meshes;
 mod pages;
 mod pass;
@@ -141,6 +142,11 @@ impl Renderer {
         let drawn = draw(self, &targets);
         self.targets = Some(targets);
         self.gl.check().and(drawn)
+    }
+
+    /// Makes the targets for a picture of this size now, while there is nothing else to do.
+    pub fn reserve(&mut self, size: [u32; 2]) -> Outcome<()> {
+        self.with_targets(size, false, |_, _| Ok(()))
     }
 
     /// Draws what the viewer sees. Its scene must be the one last accepted.

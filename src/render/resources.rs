@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cloud::Cloud;
 use crate::asset::mesh::Mesh;
 use crate::asset::{AssetId, texture};
 use crate::error::{Error, Outcome};
@@ -38,7 +39,7 @@ impl MeshBuffers {
     }
 
     /// Position, normal, two UV sets, colour and tangent.
-    pub fn attributes(&self, step: Step) -> [Option<Attribute<'_>>; 6] {
+    pub fn attributes(&self) -> [Option<Attribute<'_>>; 7] {
         let forms = [
             (Number::Float, 3),
             (Number::Float, 3),
@@ -47,7 +48,9 @@ impl MeshBuffers {
             (Number::Fraction16, 4),
             (Number::Float, 4),
         ];
-        std::array::from_fn(|at| Some(Attribute::packed(self.attributes[at].as_ref()?, forms[at].0, forms[at].1, step)))
+        std::array::from_fn(|at| {
+            Some(Attribute::packed(self.attributes.get(at)?.as_ref()?, forms[at].0, forms[at].1, Step::Vertex))
+        })
     }
 }
 
@@ -64,22 +67,34 @@ fn kept<K: std::hash::Hash + Eq, V>(map: &Kept<K, V>, key: K, make: impl FnOnce(
 pub(super) struct Resources {
     gl: Gl,
     meshes: Kept<AssetId, MeshBuffers>,
+    clouds: Kept<AssetId, Cloud>,
     textures: Kept<AssetId, Texture>,
     samplers: Kept<([gl::Wrap; 2], bool), Sampler>,
 }
 
 impl Resources {
     pub fn new(gl: Gl) -> Self {
-        Self { gl, meshes: Kept::default(), textures: Kept::default(), samplers: Kept::default() }
+        Self {
+            gl,
+            meshes: Kept::default(),
+            clouds: Kept::default(),
+            textures: Kept::default(),
+            samplers: Kept::default(),
+        }
     }
 
     pub fn retain(&self, wanted: &FxHashSet<AssetId>) {
         self.meshes.borrow_mut().retain(|id, _| wanted.contains(id));
+        self.clouds.borrow_mut().retain(|id, _| wanted.contains(id));
         self.textures.borrow_mut().retain(|id, _| wanted.contains(id));
     }
 
     pub fn mesh(&self, mesh: &Mesh) -> Outcome<Rc<MeshBuffers>> {
         kept(&self.meshes, mesh.id, || MeshBuffers::new(&self.gl, mesh))
+    }
+
+    pub fn cloud(&self, points: &Mesh) -> Outcome<Rc<Cloud>> {
+        kept(&self.clouds, points.id, || Cloud::new(&self.gl, points))
     }
 
     pub fn sampler(&self, wrap: [gl::Wrap; 2], nearest: bool) -> Outcome<Rc<Sampler>> {

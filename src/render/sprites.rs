@@ -4,8 +4,8 @@ use std::mem::offset_of;
 
 use glam::{DAffine3, DMat4, Mat4};
 
+use super::cloud::Cloud;
 use super::pass::Pass;
-use super::resources::MeshBuffers;
 use super::variant::{Target, Variant};
 use crate::error::Outcome;
 use crate::frame::Sprite;
@@ -23,7 +23,7 @@ const MOST_PER_CALL: usize = 1 << 20;
 struct Batch<'a> {
     sprites: &'a [Sprite],
     /// The positions and colours of a cloud, with their transform and count. Its one sprite gives the rest.
-    cloud: Option<(&'a MeshBuffers, DAffine3, usize)>,
+    cloud: Option<(&'a Cloud, DAffine3, usize)>,
     as_points: bool,
 }
 
@@ -35,10 +35,10 @@ impl Pass<'_> {
     }
 
     pub fn cloud(&self, points: &Points, first: &Sprite, as_points: bool, pipeline: Pipeline) -> Outcome<()> {
-        let buffers = self.renderer.resources.mesh(&points.cloud)?;
+        let cloud = self.renderer.resources.cloud(&points.cloud)?;
         let world = self.frame.worlds[first.object()] * DAffine3::from_translation(points.origin);
         self.batch(
-            Batch { sprites: &[*first], cloud: Some((&buffers, world, points.cloud.positions.len())), as_points },
+            Batch { sprites: &[*first], cloud: Some((&cloud, world, points.cloud.positions.len())), as_points },
             pipeline,
         )
     }
@@ -57,7 +57,6 @@ impl Pass<'_> {
         };
         uniforms
             .set("sv_model", batch.cloud.map_or(Mat4::IDENTITY, |(_, world, _)| self.toward_eye(world)))
-            .set("sv_index_step", i32::from(batch.cloud.is_some()))
             .set("sv_padding", padding)
             .set("sv_guard_scale", frame.view.size.map(|side| side as f32 / (side + 2 * GUARD_BAND) as f32));
         if let Some(shader) = &class.shader {
@@ -97,7 +96,7 @@ impl Pass<'_> {
     }
 
     /// By location in `sprite.vert`.
-    fn attributes<'b>(&'b self, batch: &Batch<'b>) -> [Option<Attribute<'b>>; 6] {
+    fn attributes<'b>(&'b self, batch: &Batch<'b>) -> [Option<Attribute<'b>>; 7] {
         let each = if batch.as_points { Step::Vertex } else { Step::Instance };
         let step = if batch.cloud.is_some() { Step::Never } else { each };
         let fields = [
@@ -105,15 +104,16 @@ impl Pass<'_> {
             (offset_of!(Sprite, color), Number::Fraction16, 4),
             (offset_of!(Sprite, size), Number::Float, 4),
             (offset_of!(Sprite, anchor), Number::Float, 4),
-            (offset_of!(Sprite, picture), Number::Uint32, 3),
+            (offset_of!(Sprite, picture), Number::Uint32, 2),
             (offset_of!(Sprite, choices), Number::Uint16, 4),
+            (offset_of!(Sprite, index), Number::Uint32, 1),
         ];
         let (buffer, stride) = (&self.renderer.stream, size_of::<Sprite>());
         let mut attributes =
             fields.map(|(offset, number, width)| Some(Attribute { buffer, number, width, stride, offset, step }));
-        if let Some((buffers, ..)) = batch.cloud {
-            let [positions, _, _, _, colors, _] = buffers.attributes(each);
-            (attributes[0], attributes[1]) = (positions, colors.or(attributes[1]));
+        if let Some((cloud, ..)) = batch.cloud {
+            let [positions, colors, indices] = cloud.attributes(each);
+            (attributes[0], attributes[1], attributes[6]) = (positions, colors.or(attributes[1]), indices);
         }
         attributes
     }

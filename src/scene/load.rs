@@ -92,8 +92,13 @@ pub(super) fn load_source(files: &Files, source: Source, request: &Request, is_m
 fn load_lone_asset(files: &Files, path: &Path, object: &str, request: &Request) -> Loaded {
     let quoted = |name: Option<&std::ffi::OsStr>| format!("{:?}", name.unwrap_or_default().to_string_lossy());
     let (before, after) = object.split_once("FILE").unwrap_or_default();
+    // Metal shows nothing but its surroundings, so a glTF model gets brighter ones.
+    let is_gltf = path
+        .extension()
+        .is_some_and(|extension| ["gltf", "glb"].iter().any(|known| extension.eq_ignore_ascii_case(known)));
+    let ambient = if is_gltf { "ambient: \"#787878\", " } else { "" };
     let text = format!(
-        "(objects: [{}{}{after}])",
+        "({ambient}objects: [{}{}{after}])",
         before.replace("NAME", &quoted(path.file_stem())),
         quoted(path.file_name())
     );

@@ -94,3 +94,6 @@ impl Scene {
         loaded.scene.unwrap_or_else(|| panic!("{}", loaded.diagnostics[0]))
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -12,6 +12,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use glam::{DVec3, Vec3};
+use rayon::prelude::*;
 
 pub(crate) use material::{FileMaterial, Material};
 
@@ -124,14 +125,18 @@ fn origin_for(bounds: Bounds) -> DVec3 {
     if bounds.center().length() > 64.0 * bounds.radius() { bounds.center() } else { DVec3::ZERO }
 }
 
-fn recentered(positions: Vec<DVec3>) -> (DVec3, Vec<Vec3>) {
-    let origin = origin_for(Bounds::around(positions.iter().copied()));
-    (origin, positions.iter().map(|position| (*position - origin).as_vec3()).collect())
+/// Joins pieces of a list of positions, and moves them to the origin that it returns.
+fn recentered(pieces: Vec<Vec<DVec3>>) -> (DVec3, Vec<Vec3>) {
+    let origin = origin_for(
+        pieces.par_iter().map(|piece| Bounds::around(piece.iter().copied())).reduce(|| Bounds::EMPTY, Bounds::union),
+    );
+    let mut positions = Vec::with_capacity(pieces.iter().map(Vec::len).sum());
+    pieces.into_iter().for_each(|piece| positions.extend(piece.iter().map(|position| (*position - origin).as_vec3())));
+    (origin, positions)
 }
 
 /// sRGB colours, counted from 0 to 1 or, if any passes 1.5, from 0 to 255.
 fn typed_colors(colors: &[Vec3]) -> Vec<crate::color::Color16> {
-    use rayon::prelude::*;
     let white = if colors.iter().any(|color| color.max_element() > 1.5) { 255.0 } else { 1.0 };
     colors.par_iter().map(|color| crate::color::pack(crate::color::decode_rgb(*color / white).extend(1.0))).collect()
 }

@@ -37,7 +37,7 @@ pub(super) fn parse(path: &Path, bytes: Vec<u8>) -> Result<Model> {
             ascii(&source)?
         }
     };
-    let (origin, positions) = recentered(positions);
+    let (origin, positions) = recentered(vec![positions]);
     let mut mesh = Mesh::unindexed(Topology::Triangles, positions);
     // The stored normals are often zero or stale; the winding is what other tools trust too.
     normals::complete(&mut mesh, Smoothing::Flat);

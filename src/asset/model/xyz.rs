@@ -39,7 +39,7 @@ pub(super) fn parse(source: &Source) -> Result<Model> {
     let (mut positions, mut extras) = (Vec::new(), Vec::new());
     for chunk in parsed {
         let (own_positions, own_extras) = chunk?;
-        positions.extend(own_positions);
+        positions.push(own_positions);
         extras.extend(own_extras);
     }
     let (origin, positions) = recentered(positions);

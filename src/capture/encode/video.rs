@@ -43,8 +43,9 @@ impl<'a> Video<'a> {
         command.args(["-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709,format=yuv420p"]);
         command.args(["-colorspace", "bt709", "-color_primaries", "bt709", "-color_trc", "iec61966-2-1"]);
         command.args(["-crf", "18", "-fflags", "+bitexact", "-f", container]).arg(target);
-        let mut child =
-            command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().map_err(|error| {
+        let child = transaction
+            .spawn(command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()))
+            .map_err(|error| {
                 let why = if error.kind() == io::ErrorKind::NotFound {
                     "it is not on the PATH".into()
                 } else {
@@ -55,14 +56,15 @@ impl<'a> Video<'a> {
                     "install it (on Debian: apt install ffmpeg), or write .gif or .apng",
                 )
             })?;
-        let log = child.stderr.take().map(|mut stderr| {
+        let input = lock(&child).stdin.take();
+        let log = lock(&child).stderr.take().map(|mut stderr| {
             std::thread::spawn(move || {
                 let mut bytes = Vec::new();
                 let _ = stderr.read_to_end(&mut bytes);
                 String::from_utf8_lossy(&bytes).trim().replace('\n', "; ")
             })
         });
-        Ok(Self { transaction, path, draft, input: child.stdin.take(), child: transaction.adopt(child), log })
+        Ok(Self { transaction, path, draft, input, child, log })
     }
 
     /// Ends the input and waits for ffmpeg. `is_whole` tells whether it has taken every frame.

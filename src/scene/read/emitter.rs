@@ -19,10 +19,6 @@ enum Force {
     Field(Field),
 }
 
-fn span(value: Value) -> Read<f64> {
-    values::positive(value).and(values::seconds(value))
-}
-
 impl<'a> Reader<'a> {
     pub(super) fn emitter(&self, fields: &mut Fields<'_, 'a>, seed: u64) -> Read<Emitter> {
         let emitter = Emitter { schedule: self.schedule(fields), launch: self.launch(fields, seed) };
@@ -63,12 +59,17 @@ impl<'a> Reader<'a> {
         let mut spread = |name, default, each| fields.or(name, Spread::exactly(default), values::spread(each));
         let (speed, lifetime, mass) = (
             spread("speed", 1.0, values::number),
-            spread("lifetime", 2.0, span),
+            spread("lifetime", 2.0, values::not_negative),
             spread("mass", 1.0, values::positive),
         );
         let size = spread("size", DEFAULT_POINT_SIZE, values::not_negative);
         let (angle, angular_speed) =
             (spread("angle", 0.0, values::number), spread("angular_speed", 0.0, values::number));
+        if lifetime.most < 1e-6 {
+            fields.refuse(&["lifetime"], Diagnostic::error("`lifetime` must be greater than 0"));
+        } else if let Err(error) = limits::TIME.check(lifetime.most) {
+            fields.refuse(&["lifetime"], error);
+        }
         let (mut push, mut varying) = (DVec3::ZERO, Vec::new());
         for force in fields.or("forces", Vec::new(), |value| self.report.list(value, |value| self.force(value))) {
             match force {

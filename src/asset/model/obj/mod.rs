@@ -3,12 +3,13 @@
 
 mod statements;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use statements::{ABSENT, Chunk, Corner, NO_COLOR, Statement};
+use statements::{ABSENT, Chunk, Corner, NO_COLOR, Statement, Whole};
 
 use super::{Content, FileMaterial, Model, Part, recentered, typed_colors};
 use crate::asset::mesh::{Mesh, Topology, triangulate};
@@ -29,15 +30,14 @@ struct Vertices {
 
 /// The elements of one material and topology.
 #[derive(Default)]
-struct Group {
-    corners: Vec<Corner>,
-    /// For each triangle.
-    smoothing: Vec<u32>,
+struct Group<'a> {
+    /// Runs of corners, each with its smoothing group. Triangles stay where they were parsed.
+    runs: Vec<(Cow<'a, [Corner]>, u32)>,
 }
 
 pub(super) fn parse(mut source: Source, content: Content) -> Result<Model> {
     join_continued_lines(&mut source.text);
-    if memchr::memchr(0, source.text.trim_end_matches('\0').as_bytes()).is_some() {
+    if source.text.trim_end_matches('\0').bytes().take(4096).any(|byte| byte == 0) {
         return Err(Diagnostic::error("this is a binary file, not an OBJ model"));
     }
     let mut chunks = parse_chunks(&source)?;
@@ -48,15 +48,14 @@ pub(super) fn parse(mut source: Source, content: Content) -> Result<Model> {
         return Ok(Model::single(origin, Mesh { colors: vertices.colors, ..points }));
     }
     let mut model = Model { origin, ..Model::default() };
-    let (groups, has_smoothing) = group(chunks, &vertices.positions, &mut model)?;
-    drop(source);
+    let (groups, has_smoothing) = group(&chunks, &vertices.positions, &mut model)?;
     let mut newest_copy = vec![ABSENT; vertices.positions.len()];
     for ((material, topology), group) in groups {
-        let mut mesh = Mesh { topology, ..index(&group.corners, &vertices, &mut newest_copy) };
-        normals::complete(
-            &mut mesh,
-            if has_smoothing { Smoothing::Groups(&group.smoothing) } else { Smoothing::Creased },
-        );
+        let mut mesh = Mesh { topology, ..index(&group, &vertices, &mut newest_copy) };
+        let each_triangle =
+            |(corners, smoothing): &(Cow<[Corner]>, u32)| std::iter::repeat_n(*smoothing, corners.len() / 3);
+        let smoothing: Vec<u32> = group.runs.iter().filter(|_| has_smoothing).flat_map(each_triangle).collect();
+        normals::complete(&mut mesh, if has_smoothing { Smoothing::Groups(&smoothing) } else { Smoothing::Creased });
         model.parts.push(Part { mesh: Arc::new(mesh), material });
     }
     Ok(model)
@@ -64,7 +63,11 @@ pub(super) fn parse(mut source: Source, content: Content) -> Result<Model> {
 
 /// Blanks each backslash that ends a line, with the line end, so that offsets stay.
 fn join_continued_lines(text: &mut String) {
-    let backslashes: Vec<usize> = memchr::memchr_iter(b'\\', text.as_bytes()).collect();
+    const BLOCK: usize = 1 << 20;
+    let in_block = |(block, bytes): (usize, &[u8])| {
+        memchr::memchr_iter(b'\\', bytes).map(|at| block * BLOCK + at).collect::<Vec<_>>()
+    };
+    let backslashes: Vec<usize> = text.as_bytes().par_chunks(BLOCK).enumerate().flat_map_iter(in_block).collect();
     for at in backslashes {
         let Some(joint) = ["\\\r\n", "\\\n"].into_iter().find(|joint| text[at..].starts_with(joint)) else { continue };
         // A comment may end in a Windows folder's name.
@@ -76,50 +79,61 @@ fn join_continued_lines(text: &mut String) {
     }
 }
 
-fn parse_chunks(source: &Source) -> Result<Vec<Chunk<'_>>> {
+/// A chunk cannot know what the others hold, so its indices are checked afterwards. The few that
+/// need that knowledge, to count backwards or to place an error, are parsed a second time.
+fn parse_chunks<'a>(source: &'a Source) -> Result<Vec<Chunk<'a>>> {
     let texts = chunks(&source.text);
-    let mut starts: Vec<_> = texts.par_iter().map(|text| statements::count(text)).collect();
+    // Collected whole, so that the error reported is the same on any number of threads.
+    let in_order = |chunks: Vec<Result<_>>| chunks.into_iter().collect::<Result<Vec<Chunk>>>();
+    let first_pass = in_order(texts.par_iter().map(|text| Chunk::parse(source, text, None)).collect())?;
     let mut total = [0; 3];
-    for start in &mut starts {
-        let after = [0, 1, 2].map(|kind| total[kind] + start[kind]);
-        *start = std::mem::replace(&mut total, after);
-    }
-    // Collected whole, so that the error reported is the first in the file.
-    let chunks: Vec<_> =
-        texts.par_iter().zip(starts).map(|(text, start)| Chunk::parse(source, text, start, total)).collect();
-    chunks.into_iter().collect()
+    let add = |chunk: &Chunk| {
+        let after = [0, 1, 2].map(|kind| total[kind] + chunk.counts()[kind]);
+        std::mem::replace(&mut total, after)
+    };
+    let starts: Vec<_> = first_pass.iter().map(add).collect();
+    let settle = |((chunk, text), before): ((Chunk<'a>, &'a str), _)| {
+        if (0..3).all(|kind| chunk.needed[kind] <= total[kind]) {
+            Ok(chunk)
+        } else {
+            Chunk::parse(source, text, Some(Whole { before, total }))
+        }
+    };
+    in_order(first_pass.into_par_iter().zip(texts).zip(starts).map(settle).collect())
 }
 
 fn gather_vertices(chunks: &mut [Chunk]) -> (glam::DVec3, Vertices) {
     let (mut positions, mut typed, mut uvs, mut normals) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut count = 0;
     for chunk in chunks {
         if !chunk.colors.is_empty() {
-            typed.resize(positions.len(), NO_COLOR);
+            typed.resize(count, NO_COLOR);
             typed.extend(std::mem::take(&mut chunk.colors));
         }
-        positions.extend(std::mem::take(&mut chunk.positions));
+        count += chunk.positions.len();
+        positions.push(std::mem::take(&mut chunk.positions));
         uvs.extend(std::mem::take(&mut chunk.uvs));
         normals.extend(std::mem::take(&mut chunk.normals));
     }
     let mut colors = typed_colors(&typed);
     colors.iter_mut().zip(&typed).filter(|(_, typed)| **typed == NO_COLOR).for_each(|(color, _)| *color = WHITE16);
     if !colors.is_empty() {
-        colors.resize(positions.len(), WHITE16);
+        colors.resize(count, WHITE16);
     }
     let (origin, positions) = recentered(positions);
     (origin, Vertices { positions, colors, uvs, normals })
 }
 
-type Groups = Vec<((usize, Topology), Group)>;
+type Groups<'a> = Vec<((usize, Topology), Group<'a>)>;
 
 /// Sorts the elements into groups, and tells whether the file says anything of smoothing.
-fn group(chunks: Vec<Chunk>, positions: &[Vec3], model: &mut Model) -> Result<(Groups, bool)> {
+fn group<'a>(chunks: &'a [Chunk], positions: &[Vec3], model: &mut Model) -> Result<(Groups<'a>, bool)> {
     let mut groups: Groups = Vec::new();
     let (mut material_numbers, mut group_numbers) = (FxHashMap::default(), FxHashMap::default());
     let (mut material_name, mut smoothing, mut triangles) = ("", None, 0.0);
     for chunk in chunks {
         let mut corners = &chunk.corners[..];
-        for (statement, run) in chunk.statements {
+        for &(statement, run) in &chunk.statements {
             match statement {
                 Statement::Material(name) => material_name = name,
                 Statement::Smoothing(group) => smoothing = Some(group),
@@ -140,7 +154,10 @@ fn group(chunks: Vec<Chunk>, positions: &[Vec3], model: &mut Model) -> Result<(G
                     });
                     let (own, rest) = corners.split_at(run as usize * each as usize);
                     corners = rest;
-                    groups[number].1.add(topology, own.chunks(each as usize), positions, smoothing.unwrap_or(0));
+                    groups[number]
+                        .1
+                        .runs
+                        .push((simplest(topology, own, each as usize, positions), smoothing.unwrap_or(0)));
                 }
             }
         }
@@ -148,31 +165,31 @@ fn group(chunks: Vec<Chunk>, positions: &[Vec3], model: &mut Model) -> Result<(G
     Ok((groups, smoothing.is_some()))
 }
 
-impl Group {
-    fn add(&mut self, topology: Topology, elements: std::slice::Chunks<Corner>, positions: &[Vec3], smoothing: u32) {
-        for element in elements {
-            match topology {
-                Topology::Points => self.corners.extend(element),
-                Topology::Lines => self.corners.extend(element.windows(2).flatten()),
-                Topology::Triangles => triangulate(
-                    element.len(),
-                    |at| positions[element[at][0] as usize],
-                    |triangle| {
-                        self.corners.extend(triangle.map(|at| element[at]));
-                        self.smoothing.push(smoothing);
-                    },
-                ),
-            }
+/// Elements of `each` corners, as triangles, single lines or points.
+fn simplest<'a>(topology: Topology, corners: &'a [Corner], each: usize, positions: &[Vec3]) -> Cow<'a, [Corner]> {
+    if each == topology.corners() || topology == Topology::Points {
+        return corners.into();
+    }
+    let mut split = Vec::new();
+    for element in corners.chunks(each) {
+        match topology {
+            Topology::Lines => split.extend(element.windows(2).flatten()),
+            _ => triangulate(
+                each,
+                |at| positions[element[at][0] as usize],
+                |triangle| split.extend(triangle.map(|at| element[at])),
+            ),
         }
     }
+    split.into()
 }
 
 /// Makes one vertex of each distinct corner. `newest_copy` is scratch, all `ABSENT` before and after.
-fn index(corners: &[Corner], vertices: &Vertices, newest_copy: &mut [u32]) -> Mesh {
+fn index(group: &Group, vertices: &Vertices, newest_copy: &mut [u32]) -> Mesh {
     // Sharing only saves memory, so a position with very many copies gives up the search.
     const LONGEST_SEARCH: usize = 16;
     let mut distinct: Vec<(Corner, u32)> = Vec::new();
-    let vertex_of = |corner: &Corner| {
+    let mut vertex_of = |corner: &Corner| {
         let newest = &mut newest_copy[corner[0] as usize];
         let mut copy = *newest;
         for _ in 0..LONGEST_SEARCH {
@@ -186,7 +203,8 @@ fn index(corners: &[Corner], vertices: &Vertices, newest_copy: &mut [u32]) -> Me
         *newest = distinct.len() as u32 - 1;
         *newest
     };
-    let indices = corners.iter().map(vertex_of).collect();
+    let mut indices = Vec::with_capacity(group.runs.iter().map(|(corners, _)| corners.len()).sum());
+    group.runs.iter().for_each(|(corners, _)| indices.extend(corners.iter().map(&mut vertex_of)));
     distinct.iter().for_each(|(corner, _)| newest_copy[corner[0] as usize] = ABSENT);
     fn gather<T: Copy + Default>(distinct: &[(Corner, u32)], kind: usize, list: &[T]) -> Vec<T> {
         let values = distinct.iter().map(|(corner, _)| list.get(corner[kind] as usize));
@@ -195,12 +213,9 @@ fn index(corners: &[Corner], vertices: &Vertices, newest_copy: &mut [u32]) -> Me
         }
         values.map(|value| value.copied().unwrap_or_default()).collect()
     }
-    Mesh {
-        positions: gather(&distinct, 0, &vertices.positions),
-        colors: gather(&distinct, 0, &vertices.colors),
-        uvs: [gather(&distinct, 1, &vertices.uvs), Vec::new()],
-        normals: gather(&distinct, 2, &vertices.normals),
-        indices,
-        ..Mesh::default()
-    }
+    let ((positions, colors), (uvs, normals)) = rayon::join(
+        || (gather(&distinct, 0, &vertices.positions), gather(&distinct, 0, &vertices.colors)),
+        || (gather(&distinct, 1, &vertices.uvs), gather(&distinct, 2, &vertices.normals)),
+    );
+    Mesh { positions, colors, uvs: [uvs, Vec::new()], normals, indices, ..Mesh::default() }
 }

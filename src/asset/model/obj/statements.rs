@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec2, Vec3};
 
 use crate::asset::mesh::Topology;
-use crate::asset::words::{Words, check_keyword, lines, number, unexpected};
+use crate::asset::words::{Words, check_keyword, number, unexpected};
 use crate::diagnostic::Result;
 use crate::files::Source;
 
@@ -38,128 +38,212 @@ pub(super) struct Chunk<'a> {
     pub corners: Vec<Corner>,
     /// Each with the number of times that it stands in a row.
     pub statements: Vec<(Statement<'a>, u32)>,
+    /// How many of each the file must have for these corners; without a `Whole`, a negative index makes it endless.
+    pub needed: Counts,
 }
 
 /// Marks a vertex without a colour among vertices with one.
 pub(super) const NO_COLOR: Vec3 = Vec3::NEG_ONE;
 
-pub(super) fn count(text: &str) -> Counts {
-    let mut counts = [0; 3];
-    for line in lines(text) {
-        match Words(line).next() {
-            Some("v") => counts[0] += 1,
-            Some("vt") => counts[1] += 1,
-            Some("vn") => counts[2] += 1,
-            _ => {}
-        }
+/// What the file holds before a chunk, and in all.
+#[derive(Clone, Copy)]
+pub(super) struct Whole {
+    pub before: Counts,
+    pub total: Counts,
+}
+
+/// A place in a chunk. It reads each byte once, as finding lines and words first would double the time.
+struct Cursor<'a> {
+    text: &'a str,
+    at: usize,
+}
+
+impl<'a> Cursor<'a> {
+    fn peek(&self) -> u8 {
+        self.text.as_bytes().get(self.at).copied().unwrap_or(b'\n')
     }
-    counts
+
+    fn skip_while(&mut self, goes_on: impl Fn(u8) -> bool) -> &'a str {
+        let start = self.at;
+        while self.at < self.text.len() && goes_on(self.peek()) {
+            self.at += 1;
+        }
+        &self.text[start..self.at]
+    }
+
+    /// Moves to the next word, and tells whether the line has one before any comment.
+    fn has_value(&mut self) -> bool {
+        while self.peek() <= b' ' && !is_line_end(self.peek()) {
+            self.at += 1;
+        }
+        self.peek() > b' ' && self.peek() != b'#'
+    }
+
+    fn word(&mut self) -> &'a str {
+        self.skip_while(|byte| byte > b' ')
+    }
+
+    fn rest_of_line(&mut self) -> Words<'a> {
+        Words(self.skip_while(|byte| !is_line_end(byte)))
+    }
+
+    /// None, without moving, unless the word is a finite number.
+    fn number(&mut self) -> Option<f64> {
+        let rest = &self.text.as_bytes()[self.at..];
+        let (value, length) = fast_float2::parse_partial::<f64, _>(rest).ok()?;
+        let is_whole_word = rest.get(length).is_none_or(|byte| *byte <= b' ');
+        (is_whole_word && (value as f32).is_finite()).then(|| {
+            self.at += length;
+            value
+        })
+    }
+
+    /// A magnitude, which is 0 where there are no digits, and whether it is negative.
+    fn index(&mut self) -> (usize, bool) {
+        let is_negative = self.peek() == b'-';
+        self.at += usize::from(is_negative);
+        let (mut magnitude, mut digits) = (0_u64, 0);
+        for digit in self.text.as_bytes()[self.at..].iter().take_while(|byte| byte.is_ascii_digit()) {
+            (magnitude, digits) = (magnitude.wrapping_mul(10).wrapping_add((digit - b'0').into()), digits + 1);
+        }
+        self.at += digits;
+        (if digits > 18 { ABSENT } else { u32::try_from(magnitude).unwrap_or(ABSENT) } as usize, is_negative)
+    }
+}
+
+fn is_line_end(byte: u8) -> bool {
+    byte == b'\n' || byte == b'\r'
 }
 
 impl<'a> Chunk<'a> {
-    /// `before` counts what earlier chunks hold, and `total` the whole file.
-    pub fn parse(source: &Source, text: &'a str, before: Counts, total: Counts) -> Result<Self> {
-        let mut chunk = Self::default();
-        for line in lines(text) {
-            let mut words = Words(line);
-            let Some(keyword) = words.next() else { continue };
-            let topology = match keyword {
-                "f" | "fo" => Topology::Triangles,
-                "l" => Topology::Lines,
-                "p" => Topology::Points,
-                _ => {
-                    chunk.read_data(source, line, keyword, words)?;
-                    continue;
+    pub fn parse(source: &Source, text: &'a str, whole: Option<Whole>) -> Result<Self> {
+        let (mut chunk, mut cursor) = (Self::default(), Cursor { text, at: 0 });
+        while cursor.at < text.len() {
+            if cursor.has_value() {
+                match cursor.word() {
+                    keyword @ ("v" | "vt" | "vn") => chunk.read_vertex(source, keyword, &mut cursor)?,
+                    keyword @ ("f" | "fo") => {
+                        chunk.read_element(source, keyword, Topology::Triangles, &mut cursor, whole)?
+                    }
+                    keyword @ "l" => chunk.read_element(source, keyword, Topology::Lines, &mut cursor, whole)?,
+                    keyword @ "p" => chunk.read_element(source, keyword, Topology::Points, &mut cursor, whole)?,
+                    keyword => chunk.read_setting(source, keyword, cursor.rest_of_line())?,
                 }
-            };
-            let own = [chunk.positions.len(), chunk.uvs.len(), chunk.normals.len()];
-            let so_far = [0, 1, 2].map(|kind| before[kind] + own[kind]);
-            let first = chunk.corners.len();
-            while let Some(word) = words.next_value() {
-                chunk.corners.push(corner(source, word, so_far, total)?);
             }
-            let corners = (chunk.corners.len() - first) as u32;
-            if (corners as usize) < topology.corners() {
-                let message = format!("`{keyword}` needs at least {} vertices", topology.corners());
-                return Err(source.error(line, message).hint("the file may be cut off"));
-            }
-            match chunk.statements.last_mut() {
-                Some((Statement::Element { topology: t, corners: c }, run)) if (*t, *c) == (topology, corners) => {
-                    *run += 1
-                }
-                _ => chunk.statements.push((Statement::Element { topology, corners }, 1)),
-            }
+            cursor.rest_of_line();
+            cursor.at += 1;
         }
         Ok(chunk)
     }
 
-    fn read_data(&mut self, source: &Source, line: &str, keyword: &str, mut words: Words<'a>) -> Result<()> {
-        let mut values = [0.0; 7];
-        let mut read = |least: usize| {
-            let mut count = 0;
-            while let Some(word) = words.next_value().filter(|_| count < values.len()) {
+    pub fn counts(&self) -> Counts {
+        [self.positions.len(), self.uvs.len(), self.normals.len()]
+    }
+
+    fn read_vertex(&mut self, source: &Source, keyword: &str, cursor: &mut Cursor) -> Result<()> {
+        let (mut values, mut count) = ([0.0; 6], 0);
+        while count < values.len() && cursor.has_value() {
+            values[count] = match cursor.number().ok_or_else(|| cursor.word()) {
+                Ok(value) => value,
                 // Exporters write NaN for the normal of a degenerate face; a zero one is computed anew.
-                let is_nan_normal = |_: &_| keyword == "vn" && word.contains(['n', 'N']);
-                values[count] =
-                    number(source, word).or_else(|error| if is_nan_normal(&error) { Ok(0.0) } else { Err(error) })?;
-                count += 1;
-            }
-            if count < least {
-                return Err(source
-                    .error(line, format!("`{keyword}` needs {least} numbers"))
-                    .hint("the file may be cut off"));
-            }
-            Ok(count)
-        };
-        match keyword {
-            "v" => {
-                if read(3)? >= 6 {
-                    self.colors.resize(self.positions.len(), NO_COLOR);
-                    self.colors.push(DVec3::from_slice(&values[3..]).as_vec3().max(Vec3::ZERO));
-                }
+                Err(word) if keyword == "vn" && word.contains(['n', 'N']) => 0.0,
+                Err(word) => number(source, word)?,
+            };
+            count += 1;
+        }
+        match (keyword, count) {
+            ("vt", 1..) => self.uvs.push(Vec2::new(values[0] as f32, (1.0 - values[1]) as f32)),
+            ("vn", 3..) => self.normals.push(DVec3::from_slice(&values).as_vec3()),
+            ("v", 3..6) => self.positions.push(DVec3::from_slice(&values)),
+            ("v", 6) => {
+                self.colors.resize(self.positions.len(), NO_COLOR);
+                self.colors.push(DVec3::from_slice(&values[3..]).as_vec3().max(Vec3::ZERO));
                 self.positions.push(DVec3::from_slice(&values));
             }
-            "vt" => read(1).map(|_| self.uvs.push(Vec2::new(values[0] as f32, (1.0 - values[1]) as f32)))?,
-            "vn" => read(3).map(|_| self.normals.push(DVec3::from_slice(&values).as_vec3()))?,
-            "usemtl" => self.statements.push((Statement::Material(words.rest()), 1)),
-            "mtllib" => self.statements.push((Statement::Library(words.rest()), 1)),
-            "s" => {
-                let group = words.next().map_or(0, |word| word.parse().unwrap_or(u32::from(word == "on")));
-                self.statements.push((Statement::Smoothing(group), 1));
+            _ => {
+                return Err(source
+                    .error(keyword, format!("`{keyword}` has too few numbers"))
+                    .hint("the file may be cut off"));
             }
-            "surf" | "curv" => {
-                let error = source.error(keyword, "free-form curves and surfaces cannot be read");
-                return Err(error.hint("export the model as polygons"));
-            }
-            _ => check_keyword(source, keyword)?,
         }
         Ok(())
     }
-}
 
-/// Reads `v`, `v/vt`, `v//vn` or `v/vt/vn`. A negative index counts back from `so_far`.
-fn corner(source: &Source, word: &str, so_far: Counts, total: Counts) -> Result<Corner> {
-    let mut corner = [ABSENT; 3];
-    let malformed = || unexpected(source, word, "a vertex such as 1, 1/2 or 1/2/3");
-    for (kind, field) in word.as_bytes().split(|&byte| byte == b'/').enumerate() {
-        if kind > 2 {
-            return Err(malformed());
+    fn read_element(
+        &mut self,
+        source: &Source,
+        keyword: &str,
+        topology: Topology,
+        cursor: &mut Cursor,
+        whole: Option<Whole>,
+    ) -> Result<()> {
+        let mut corners = 0;
+        while cursor.has_value() {
+            let corner = self.corner(source, cursor, whole)?;
+            self.corners.push(corner);
+            corners += 1;
         }
-        let digits = field.strip_prefix(b"-").unwrap_or(field);
-        let magnitude = digits.iter().try_fold(0_usize, |sum, byte| {
-            byte.is_ascii_digit().then(|| sum.saturating_mul(10).saturating_add(usize::from(byte - b'0')))
-        });
-        let magnitude = magnitude.ok_or_else(malformed)?;
-        // Some exporters write 0 for "none".
-        if kind > 0 && magnitude == 0 {
-            continue;
+        if (corners as usize) < topology.corners() {
+            let message = format!("`{keyword}` needs at least {} vertices", topology.corners());
+            return Err(source.error(keyword, message).hint("the file may be cut off"));
         }
-        let index =
-            if digits.len() < field.len() { so_far[kind].checked_sub(magnitude) } else { magnitude.checked_sub(1) };
-        corner[kind] = index.filter(|index| *index < total[kind] && magnitude > 0).ok_or_else(|| {
-            let (index, name) = (String::from_utf8_lossy(field), ["vertices", "UVs", "normals"][kind]);
-            source.error(word, format!("index {index} is out of range: the file has {} {name}", total[kind]))
-        })? as u32;
+        match self.statements.last_mut() {
+            Some((Statement::Element { topology: t, corners: c }, run)) if (*t, *c) == (topology, corners) => *run += 1,
+            _ => self.statements.push((Statement::Element { topology, corners }, 1)),
+        }
+        Ok(())
     }
-    Ok(corner)
+
+    /// Reads `v`, `v/vt`, `v//vn` or `v/vt/vn`.
+    fn corner(&mut self, source: &Source, cursor: &mut Cursor, whole: Option<Whole>) -> Result<Corner> {
+        let (start, mut corner) = (cursor.at, [ABSENT; 3]);
+        let word = |text| Cursor { text, at: start }.word();
+        for kind in 0..3 {
+            let (magnitude, is_negative) = cursor.index();
+            if cursor.peek() > b' ' && (cursor.peek() != b'/' || kind == 2) {
+                return Err(unexpected(source, word(cursor.text), "a vertex such as 1, 1/2 or 1/2/3"));
+            }
+            // Some exporters write 0 for "no UV" or "no normal".
+            if kind == 0 || magnitude > 0 {
+                let index = match (is_negative, whole) {
+                    (false, _) => magnitude.checked_sub(1),
+                    (true, Some(whole)) if magnitude > 0 => {
+                        (whole.before[kind] + self.counts()[kind]).checked_sub(magnitude)
+                    }
+                    (true, _) => None,
+                };
+                let needed = index.map_or(usize::MAX, |index| index + 1);
+                if let Some(count) = whole.map(|whole| whole.total[kind]).filter(|count| needed > *count) {
+                    let (sign, name) = (if is_negative { "-" } else { "" }, ["vertices", "UVs", "normals"][kind]);
+                    return Err(source.error(
+                        word(cursor.text),
+                        format!("index {sign}{magnitude} is out of range: the file has {count} {name}"),
+                    ));
+                }
+                self.needed[kind] = self.needed[kind].max(needed);
+                corner[kind] = (needed - 1) as u32;
+            }
+            if cursor.peek() != b'/' {
+                break;
+            }
+            cursor.at += 1;
+        }
+        Ok(corner)
+    }
+
+    fn read_setting(&mut self, source: &Source, keyword: &str, mut words: Words<'a>) -> Result<()> {
+        let statement = match keyword {
+            "usemtl" => Statement::Material(words.rest()),
+            "mtllib" => Statement::Library(words.rest()),
+            "s" => Statement::Smoothing(words.next().map_or(0, |word| word.parse().unwrap_or(u32::from(word == "on")))),
+            "surf" | "curv" => {
+                return Err(source
+                    .error(keyword, "free-form curves and surfaces cannot be read")
+                    .hint("export the model as polygons"));
+            }
+            _ => return check_keyword(source, keyword),
+        };
+        self.statements.push((statement, 1));
+        Ok(())
+    }
 }

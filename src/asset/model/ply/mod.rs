@@ -6,6 +6,7 @@ mod reader;
 use std::path::Path;
 
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
+use rayon::prelude::*;
 use reader::{Body, Element, Header, Row, Type};
 
 use super::material::ImageRef;
@@ -100,6 +101,26 @@ impl ColorColumns {
 
 fn read_vertices(element: &Element, body: &mut Body) -> Result<(DVec3, Mesh)> {
     limits::POINTS.check(element.count as f64)?;
+    let pieces: Vec<_> = match body.split(element)? {
+        Some(pieces) => pieces
+            .into_par_iter()
+            .map(|(mut body, count)| read_some_vertices(element, &mut body, count))
+            .collect::<Result<_>>()?,
+        None => vec![read_some_vertices(element, body, element.count)?],
+    };
+    let (positions, pieces): (Vec<_>, Vec<Mesh>) = pieces.into_iter().unzip();
+    let (origin, positions) = recentered(positions);
+    let mut mesh = Mesh { positions, ..Mesh::default() };
+    for Mesh { normals, uvs: [uvs, _], colors, .. } in pieces {
+        mesh.normals.extend(normals);
+        mesh.uvs[0].extend(uvs);
+        mesh.colors.extend(colors);
+    }
+    Ok((origin, mesh))
+}
+
+/// The positions, and apart from them the other attributes.
+fn read_some_vertices(element: &Element, body: &mut Body, count: usize) -> Result<(Vec<DVec3>, Mesh)> {
     let position = element.columns([&["x"], &["y"], &["z"]]);
     let position = position.ok_or_else(|| Diagnostic::error("the vertices have no `x`, `y` and `z`"))?;
     let normal = element.columns([&["nx", "normal_x"], &["ny", "normal_y"], &["nz", "normal_z"]]);
@@ -110,8 +131,8 @@ fn read_vertices(element: &Element, body: &mut Body) -> Result<(DVec3, Mesh)> {
         "texture_t",
     ]));
     let color = ColorColumns::of(element);
-    let (mut mesh, mut positions, mut row) = (Mesh::default(), Vec::with_capacity(element.count), Row::default());
-    for _ in 0..element.count {
+    let (mut mesh, mut positions, mut row) = (Mesh::default(), Vec::with_capacity(count), Row::default());
+    for _ in 0..count {
         body.read(element, &mut row)?;
         let vector = |columns: [usize; 3]| DVec3::from(columns.map(|at| row.scalars[at]));
         positions.push(vector(position));
@@ -119,8 +140,7 @@ fn read_vertices(element: &Element, body: &mut Body) -> Result<(DVec3, Mesh)> {
         mesh.uvs[0].extend(uv.map(|(u, v)| downward(row.scalars[u], row.scalars[v])));
         mesh.colors.extend(color.as_ref().map(|color| color.read(&row)));
     }
-    let (origin, positions) = recentered(positions);
-    Ok((origin, Mesh { positions, ..mesh }))
+    Ok((positions, mesh))
 }
 
 fn downward(u: f64, v: f64) -> Vec2 {

@@ -151,6 +151,21 @@ fn cut_off() -> Diagnostic {
 }
 
 impl Body<'_> {
+    /// Takes all of `element` as pieces to read side by side, each with its count, if its rows have one length.
+    pub fn split(&mut self, element: &Element) -> Result<Option<Vec<(Self, usize)>>> {
+        const ROWS: usize = 1 << 15;
+        let row: Option<usize> =
+            element.properties.iter().map(|property| property.list.is_none().then(|| property.kind.bytes())).sum();
+        let (Self::Binary { bytes, big_endian }, Some(row @ 1..)) = (self, row) else { return Ok(None) };
+        let (own, rest) = bytes.split_at_checked(row * element.count).ok_or_else(cut_off)?;
+        *bytes = rest;
+        Ok(Some(
+            own.chunks(row * ROWS)
+                .map(|bytes| (Self::Binary { bytes, big_endian: *big_endian }, bytes.len() / row))
+                .collect(),
+        ))
+    }
+
     #[inline]
     pub fn number(&mut self, kind: Type) -> Result<f64> {
         let (bytes, big_endian) = match self {

@@ -1,18 +1,16 @@
 //! The panels that float over the picture. They read the session, and answer with commands.
 
+mod errors;
+mod timeline;
+
 use std::time::Duration;
 
-use egui::text::LayoutJob;
-use egui::{
-    Align2, Area, Color32, Context, FontId, Grid, Id, RichText, ScrollArea, Sense, Slider, Stroke, TextFormat, Ui,
-    Vec2, vec2,
-};
+use egui::{Align2, Area, Color32, Context, FontId, Grid, Id, RichText, ScrollArea, Sense, Ui, Vec2, vec2};
 use glam::DVec3;
 
 use super::controls::{Command, HELP};
-use super::session::{Action, Session};
-use super::theme::{self, ACCENT, DIM, ERROR, GAP, TEXT, WARNING};
-use crate::diagnostic::{Diagnostic, Place};
+use super::session::Session;
+use super::theme::{self, ACCENT, DIM, ERROR, GAP, TEXT};
 use crate::viewer::{Input, Viewer};
 
 const TREE_WIDTH: f32 = 170.0;
@@ -47,7 +45,7 @@ impl Panels {
             return commands;
         }
         if let Some(viewer) = &session.viewer {
-            timeline(context, session, viewer, &mut commands);
+            timeline::show(context, session, viewer, &mut commands);
             if context.content_rect().width() >= ROOM_FOR_SIDES && !session.has_errors() {
                 self.tree(context, viewer, &mut commands);
                 selection(context, viewer);
@@ -55,7 +53,7 @@ impl Panels {
         } else if !session.has_errors() {
             panel(context, "loading", Align2::CENTER_CENTER, Vec2::ZERO, |ui| _ = ui.label("Loading..."));
         }
-        diagnostics(context, session);
+        errors::show(context, session);
         notice(context, session);
         if self.shows_help {
             help(context);
@@ -154,109 +152,6 @@ fn selection(context: &Context, viewer: &Viewer) {
         if viewer.has_unsaved_rotations() {
             ui.label(RichText::new("Ctrl+S saves, Ctrl+Z undoes").size(11.0).color(DIM));
         }
-    });
-}
-
-fn timeline(context: &Context, session: &Session, viewer: &Viewer, commands: &mut Vec<Command>) {
-    let width = (context.content_rect().width() - 4.0 * GAP).min(900.0);
-    panel(context, "timeline", Align2::CENTER_BOTTOM, Vec2::ZERO, |ui| {
-        ui.horizontal(|ui| {
-            let play = if session.clock.is_running() { ("⏸", "Pause (Space)") } else { ("▶", "Play (Space)") };
-            let buttons = [
-                (("⏮", "Restart (Home)"), Action::Restart),
-                (("⏴", "Step back (Left)"), Action::Step(-1.0)),
-                (play, Action::TogglePause),
-                (("⏵", "Step on (Right)"), Action::Step(1.0)),
-            ];
-            for ((icon, tip), action) in buttons {
-                commands.extend(
-                    ui.add_sized([28.0, 20.0], egui::Button::new(icon))
-                        .on_hover_text(tip)
-                        .clicked()
-                        .then_some(Command::from(action)),
-                );
-            }
-            let (is_roomy, duration) = (width > 640.0, viewer.scene().duration);
-            ui.spacing_mut().slider_width = (width - if is_roomy { 440.0 } else { 270.0 }).max(30.0);
-            let mut time = viewer.time.min(duration);
-            if ui.add(Slider::new(&mut time, 0.0..=duration).show_value(false).smart_aim(false)).changed() {
-                commands.push(Action::Scrub(time).into());
-            }
-            ui.label(RichText::new(format!("{:7.2} s", viewer.time)).monospace());
-            if is_roomy {
-                let counts = session.stats.counts;
-                let details = format!(
-                    "{} draw calls\n{} triangles\n{} particles",
-                    counts.draw_calls, counts.triangles, counts.particles
-                );
-                ui.label(RichText::new(format!("{:6.1} ms", session.stats.frame_ms(30))).monospace().color(DIM))
-                    .on_hover_text(details);
-                let cameras = &viewer.scene().cameras;
-                let name =
-                    cameras.get(viewer.camera).map_or("framing", |camera| camera.name.as_deref().unwrap_or("camera"));
-                let button =
-                    ui.add_sized([80.0, 20.0], egui::Button::new(name).truncate()).on_hover_text("Next camera (C)");
-                commands.extend(button.clicked().then_some(Command::from(Input::NextCamera)));
-            }
-            commands.extend(ui.button("?").on_hover_text("Help (H)").clicked().then_some(Command::ToggleHelp));
-        });
-    });
-}
-
-fn diagnostics(context: &Context, session: &Session) {
-    if session.diagnostics.is_empty() {
-        return;
-    }
-    let screen = context.content_rect();
-    // Errors take the place of the side panels; warnings keep out of their way.
-    let (anchor, offset, share) = if session.has_errors() {
-        (Align2::CENTER_TOP, Vec2::ZERO, 0.6)
-    } else {
-        (Align2::CENTER_BOTTOM, vec2(0.0, -50.0), 0.2)
-    };
-    let key = format!("diagnostics {:?}", session.diagnostics.iter().map(|found| &found.message).collect::<Vec<_>>());
-    panel(context, &key, anchor, offset, |ui| {
-        ui.set_width((screen.width() - 4.0 * GAP).min(860.0));
-        if session.has_errors() {
-            let state = if session.viewer.is_some() {
-                "Showing the last good scene until a save mends this"
-            } else {
-                "Waiting for a save that mends this"
-            };
-            ui.label(RichText::new(state).color(DIM));
-        }
-        ScrollArea::vertical()
-            .max_height(screen.height() * share)
-            .min_scrolled_height(screen.height() * share)
-            .auto_shrink([false, true])
-            .show(ui, |ui| {
-                session.diagnostics.iter().for_each(|found| diagnostic(ui, found));
-            });
-    });
-}
-
-fn diagnostic(ui: &mut Ui, found: &Diagnostic) {
-    let color = if found.is_error() { ERROR } else { WARNING };
-    ui.add_space(4.0);
-    ui.label(RichText::new(&found.message).size(15.0).color(color));
-    found.place.iter().for_each(|place| excerpt(ui, "", place, color));
-    if let Some(hint) = &found.hint {
-        ui.label(format!("Hint: {hint}"));
-    }
-    found.named_at.iter().for_each(|place| excerpt(ui, "named at ", place, color));
-}
-
-fn excerpt(ui: &mut Ui, prefix: &str, place: &Place, color: Color32) {
-    ui.label(RichText::new(format!("{prefix}{}", place.position())).monospace().color(DIM));
-    let plain = TextFormat::simple(FontId::monospace(13.0), TEXT);
-    let marked = TextFormat { color, underline: Stroke::new(1.5, color), ..plain.clone() };
-    let mut line = LayoutJob::default();
-    line.append(place.before.trim_start(), 0.0, plain.clone());
-    line.append(if place.marked.is_empty() { " " } else { &place.marked }, 0.0, marked);
-    line.append(&place.after, 0.0, plain);
-    egui::Frame::new().fill(Color32::from_black_alpha(130)).corner_radius(4).inner_margin(6).show(ui, |ui| {
-        ui.set_width(ui.available_width());
-        ui.label(line);
     });
 }
 

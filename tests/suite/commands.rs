@@ -1,0 +1,115 @@
+//! Usage errors, the machine's errors, and the subcommands.
+
+use serde_json::json;
+
+use crate::harness::*;
+
+fn without_gl(folder: &Folder, arguments: &str) -> Run {
+    Run::of(folder.command(arguments).env("__EGL_VENDOR_LIBRARY_FILENAMES", folder.path("none.json")))
+}
+
+#[test]
+fn wrong_usage_exits_with_2_and_says_why() {
+    let folder = Folder::with("(cameras: [Camera(name: \"main\", position: (0, 0, 1))])");
+    for (flags, expected) in [
+        ("--bogus", "--bogus"),
+        ("-o a.tiff", "the formats are"),
+        ("-o a.png --size 0x5", "at least 1"),
+        ("-o a.png --size 16385x5", "16385, and the limit is 16384"),
+        ("-o a.png --frames 1000001", "the limit is 1000000"),
+        ("-o a.png --time 1000000 --frames 999", "the limit is 1000000"),
+        ("-o a.png --time -1", "negative"),
+        ("-o a.png --time nan", "finite"),
+        ("-o a.png --time 0,5", "decimal comma"),
+        ("-o a.png --fps 0", "above 0"),
+        ("-o a.png --msaa 0", "--msaa"),
+        ("-o a.png --camera mian", "did you mean `main`?"),
+        ("-o a.png --shader-dir nowhere", "no such folder"),
+        ("-o a.png --shard 1/2", "splits a sequence"),
+        ("-o {frame}.png --shard 3/2", "K from 1 to N"),
+        ("-o {fram}.png", "is not one of"),
+        ("-o a.gif --sheet 2", "--sheet needs"),
+        ("-o a.png --sheet 20", "the sheet would be 25600x21600"),
+        ("-o a.jpg --transparent", "no alpha"),
+        ("-o a.png --tolerance 3", "--reference"),
+        ("-o a.png --save", "--drag"),
+        ("-o - --pick 1,1", "standard output"),
+        ("--id-out a.jpg", "exact colours"),
+        ("--pick 1280,0", "outside the 1280x720 picture"),
+        ("--drag -1,0,5,5", "outside"),
+        ("b.ron -o a.png", "{scene}"),
+        ("x/a.ron -o {scene}.png", "the same {scene}"),
+        ("b.ron", "a window shows one scene"),
+    ] {
+        folder.run(&format!("a.ron {flags}")).exits(2).says(expected);
+    }
+    assert_eq!(folder.names(), ["a.ron"]);
+}
+
+#[test]
+fn a_lacking_machine_exits_with_4_and_says_what_to_do() {
+    let folder = Folder::with("()");
+    folder.run("a.ron").exits(4).says("no display").says("--out");
+    without_gl(&folder, "a.ron -o a.png").exits(4).says("apt install");
+    folder.run("a.ron -o a.ron/a.png").exits(4).says("cannot write");
+}
+
+#[test]
+fn info_describes_a_scene_without_gl() {
+    let objects = "Group(name: \"say \\\"é\\\"\\n\", position: (1, 0, 0), children: [Mesh(geometry: Box(size: (2, 4, 6)), rotation: (0, 90, 0))]),
+        Points(points: [(0, 0, 0), (1, 2, 3)]), Emitter(rate: 10), Billboard(position: (0, 5, 0))";
+    let folder = Folder::with(scene(
+        &format!("{FLAT}, atlases: {{\"a\": Grid(image: \"q.png\", columns: 2, rows: 1)}}"),
+        objects,
+    ));
+    folder.paint_quarters("q.png");
+    let info = without_gl(&folder, "info a.ron --time 1").exits(0).json();
+    let objects = &info["objects"];
+    assert_eq!(
+        json!([
+            objects[0]["name"],
+            objects[0]["kind"],
+            objects[1]["triangles"],
+            objects[2]["points"],
+            objects[3]["particles"]
+        ]),
+        json!(["say \"é\"\n", "group", 12, 2, 11])
+    );
+    let (cube, spout, label) =
+        ([[-2.0, -2.0, -1.0], [4.0, 2.0, 1.0]], [[0.0; 3], [0.0, 1.0, 0.0]], [[0.0, 5.0, 0.0]; 2]);
+    assert_eq!(json!([0, 1, 3, 4].map(|at| &objects[at]["bounds"])), json!([cube, cube, spout, label]));
+    assert_eq!(
+        info["atlases"],
+        json!({"a": {"frames": [{"name": "0", "size": [4, 8]}, {"name": "1", "size": [4, 8]}]}})
+    );
+    assert_eq!((&info["files"], &info["cameras"][0]["height"]), (&json!(["a.ron", "q.png"]), &json!(2.0)));
+}
+
+#[test]
+fn check_reports_every_scene_and_writes_nothing() {
+    let folder = Folder::with("()");
+    folder.write("b.ron", "(objets: [])");
+    assert_eq!(without_gl(&folder, "check a.ron").exits(0).stderr, "");
+    folder.run("check b.ron a.ron gone.ron").exits(3).says("b.ron:1:2").says("gone.ron");
+    assert_eq!(folder.names(), ["a.ron", "b.ron"]);
+}
+
+#[test]
+fn new_writes_a_scene_that_stands_alone_and_never_overwrites() {
+    let folder = Folder::new();
+    folder.run("new a.ron").exits(0);
+    assert!(folder.text("a.ron").starts_with("//") && folder.shoot("").area() > 1000.0);
+    folder.write("a.ron", "mine");
+    folder.run("new a.ron").exits(2).says("never overwrites");
+    assert_eq!(folder.text("a.ron"), "mine");
+}
+
+#[test]
+fn help_is_grouped_and_completions_know_the_flags() {
+    let folder = Folder::new();
+    let help = folder.run("--help").exits(0).text();
+    assert!(["Capture:", "Picking:", "Examples:", "Exit codes:"].iter().all(|heading| help.contains(heading)));
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        assert!(folder.run(&format!("completions {shell}")).exits(0).text().contains("update-reference"));
+    }
+}

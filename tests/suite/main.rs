@@ -1,0 +1,17 @@
+//! Tests through the real binary. They need GL, and fail without it.
+
+mod atlases;
+mod bump;
+mod capture;
+mod commands;
+mod errors;
+mod harness;
+mod inputs;
+mod meshes;
+mod picking;
+mod properties;
+mod reload;
+mod scenes;
+mod shaders;
+mod sprites;
+mod window;
