@@ -54,4 +54,5 @@ func _idle(_delta: float) -> bool:
 	print("frame_ms ", lengths[lengths.size() / 2] / 1000.0)
 	var picture: Image = root.get_texture().get_data()
 	picture.flip_y()
-	return picture.save_png(OS.get_environment("OUT")) == OK
+	quit(picture.save_png(OS.get_environment("OUT")))
+	return true

@@ -59,6 +59,7 @@ pub(crate) fn reported(outcome: Outcome<Status>) -> Status {
     })
 }
 
+/// Ends the process, unless there is no GL.
 pub(crate) fn run(plan: &Plan) -> Status {
     // Files are parsed while the context is made, and while the scene before is drawn.
     let deliveries = if plan.watches { watch_all(plan) } else { load_all(plan) };
@@ -88,9 +89,8 @@ pub(crate) fn run(plan: &Plan) -> Status {
         status = status.max(reported(outcome));
     }
     assert_eq!(delivered, plan.scenes.len(), "the loading thread has ended early");
-    // The process is about to end, and taking a context down piece by piece only costs time.
-    std::mem::forget(graphics);
-    status
+    // Everything is written, and taking the driver down piece by piece only costs time.
+    signal_hook::low_level::exit(status as i32)
 }
 
 fn load_all(plan: &Plan) -> mpsc::Receiver<Delivery> {

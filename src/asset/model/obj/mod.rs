@@ -58,6 +58,8 @@ pub(super) fn parse(mut source: Source, content: Content) -> Result<Model> {
         normals::complete(&mut mesh, if has_smoothing { Smoothing::Groups(&smoothing) } else { Smoothing::Creased });
         model.parts.push(Part { mesh: Arc::new(mesh), material });
     }
+    // Giving back this much memory takes time, which the picture need not wait for.
+    rayon::spawn(move || drop((source, vertices)));
     Ok(model)
 }
 
@@ -96,7 +98,7 @@ fn parse_chunks<'a>(source: &'a Source) -> Result<Vec<Chunk<'a>>> {
         if (0..3).all(|kind| chunk.needed[kind] <= total[kind]) {
             Ok(chunk)
         } else {
-            Chunk::parse(source, text, Some(Whole { before, total }))
+            Chunk::parse(source, text, Some(&Whole { before, total }))
         }
     };
     in_order(first_pass.into_par_iter().zip(texts).zip(starts).map(settle).collect())

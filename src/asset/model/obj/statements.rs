@@ -98,16 +98,29 @@ impl<'a> Cursor<'a> {
         })
     }
 
-    /// A magnitude, which is 0 where there are no digits, and whether it is negative.
-    fn index(&mut self) -> (usize, bool) {
-        let is_negative = self.peek() == b'-';
-        self.at += usize::from(is_negative);
-        let (mut magnitude, mut digits) = (0_u64, 0);
-        for digit in self.text.as_bytes()[self.at..].iter().take_while(|byte| byte.is_ascii_digit()) {
-            (magnitude, digits) = (magnitude.wrapping_mul(10).wrapping_add((digit - b'0').into()), digits + 1);
+    /// The up to three indices of `v`, `v/vt`, `v//vn` or `v/vt/vn`, with 0 for one that is left out.
+    /// None, without moving, unless the word has that form.
+    #[inline(always)]
+    fn indices(&mut self) -> Option<[i64; 3]> {
+        let (mut indices, mut rest) = ([0; 3], &self.text.as_bytes()[self.at..]);
+        for (kind, index) in indices.iter_mut().enumerate() {
+            let unsigned = rest.strip_prefix(b"-");
+            let mut magnitude = 0;
+            rest = unsigned.unwrap_or(rest);
+            while let [digit @ b'0'..=b'9', after @ ..] = rest
+                && magnitude < 1 << 40
+            {
+                (magnitude, rest) = (magnitude * 10 + i64::from(digit - b'0'), after);
+            }
+            *index = if unsigned.is_some() { -magnitude } else { magnitude };
+            match rest {
+                [b'/', after @ ..] if kind < 2 => rest = after,
+                [] | [0..=b' ', ..] => break,
+                _ => return None,
+            }
         }
-        self.at += digits;
-        (if digits > 18 { ABSENT } else { u32::try_from(magnitude).unwrap_or(ABSENT) } as usize, is_negative)
+        self.at = self.text.len() - rest.len();
+        Some(indices)
     }
 }
 
@@ -116,7 +129,7 @@ fn is_line_end(byte: u8) -> bool {
 }
 
 impl<'a> Chunk<'a> {
-    pub fn parse(source: &Source, text: &'a str, whole: Option<Whole>) -> Result<Self> {
+    pub fn parse(source: &Source, text: &'a str, whole: Option<&Whole>) -> Result<Self> {
         let (mut chunk, mut cursor) = (Self::default(), Cursor { text, at: 0 });
         while cursor.at < text.len() {
             if cursor.has_value() {
@@ -175,11 +188,21 @@ impl<'a> Chunk<'a> {
         keyword: &str,
         topology: Topology,
         cursor: &mut Cursor,
-        whole: Option<Whole>,
+        whole: Option<&Whole>,
     ) -> Result<()> {
         let mut corners = 0;
         while cursor.has_value() {
-            let corner = self.corner(source, cursor, whole)?;
+            let word = {
+                let (text, at) = (cursor.text, cursor.at);
+                move || Cursor { text, at }.word()
+            };
+            let Some(indices) = cursor.indices() else {
+                return Err(unexpected(source, word(), "a vertex such as 1, 1/2 or 1/2/3"));
+            };
+            let corner = self.corner(indices, whole).map_err(|kind| {
+                let (count, name) = (whole.map_or(0, |whole| whole.total[kind]), ["vertices", "UVs", "normals"][kind]);
+                source.error(word(), format!("index {} is out of range: the file has {count} {name}", indices[kind]))
+            })?;
             self.corners.push(corner);
             corners += 1;
         }
@@ -194,39 +217,24 @@ impl<'a> Chunk<'a> {
         Ok(())
     }
 
-    /// Reads `v`, `v/vt`, `v//vn` or `v/vt/vn`.
-    fn corner(&mut self, source: &Source, cursor: &mut Cursor, whole: Option<Whole>) -> Result<Corner> {
-        let (start, mut corner) = (cursor.at, [ABSENT; 3]);
-        let word = |text| Cursor { text, at: start }.word();
-        for kind in 0..3 {
-            let (magnitude, is_negative) = cursor.index();
-            if cursor.peek() > b' ' && (cursor.peek() != b'/' || kind == 2) {
-                return Err(unexpected(source, word(cursor.text), "a vertex such as 1, 1/2 or 1/2/3"));
-            }
-            // Some exporters write 0 for "no UV" or "no normal".
-            if kind == 0 || magnitude > 0 {
-                let index = match (is_negative, whole) {
-                    (false, _) => magnitude.checked_sub(1),
-                    (true, Some(whole)) if magnitude > 0 => {
-                        (whole.before[kind] + self.counts()[kind]).checked_sub(magnitude)
-                    }
-                    (true, _) => None,
-                };
-                let needed = index.map_or(usize::MAX, |index| index + 1);
-                if let Some(count) = whole.map(|whole| whole.total[kind]).filter(|count| needed > *count) {
-                    let (sign, name) = (if is_negative { "-" } else { "" }, ["vertices", "UVs", "normals"][kind]);
-                    return Err(source.error(
-                        word(cursor.text),
-                        format!("index {sign}{magnitude} is out of range: the file has {count} {name}"),
-                    ));
+    /// The error is the kind of index that is out of range.
+    #[inline(always)]
+    fn corner(&mut self, indices: [i64; 3], whole: Option<&Whole>) -> std::result::Result<Corner, usize> {
+        let mut corner = [ABSENT; 3];
+        // Some exporters write 0 for "no UV" or "no normal".
+        for kind in (0..3).filter(|kind| *kind == 0 || indices[*kind] != 0) {
+            let from_one = match whole {
+                Some(whole) if indices[kind] < 0 => {
+                    (whole.before[kind] + self.counts()[kind]) as i64 + indices[kind] + 1
                 }
-                self.needed[kind] = self.needed[kind].max(needed);
-                corner[kind] = (needed - 1) as u32;
+                _ => indices[kind],
+            };
+            let needed = usize::try_from(from_one).ok().filter(|needed| *needed > 0).unwrap_or(usize::MAX);
+            if whole.is_some_and(|whole| needed > whole.total[kind]) {
+                return Err(kind);
             }
-            if cursor.peek() != b'/' {
-                break;
-            }
-            cursor.at += 1;
+            self.needed[kind] = self.needed[kind].max(needed);
+            corner[kind] = (needed - 1) as u32;
         }
         Ok(corner)
     }
