@@ -26,6 +26,7 @@ pub(crate) const INSTANCES: Limit = limit(10_000_000, "instances");
 pub(crate) const TRIANGLES: Limit = limit(100_000_000, "triangles");
 pub(crate) const IMAGE_SIDE: Limit = limit(16_384, "pixels on a side");
 pub(crate) const ATLAS_FRAMES: Limit = limit(65_536, "frames in an atlas");
+pub(crate) const SPRITE_FRAMES: Limit = limit(1 << 20, "frames in the sprites of one scene");
 pub(crate) const SPRITE_TEXELS: Limit = limit(1 << 29, "pixels in the sprites of one scene");
 pub(crate) const SHADER_TEXTURES: Limit = limit(8, "textures in a shader");
 pub(crate) const VARYING_TEXTURES: Limit = limit(4, "Flipbook or Random textures in a shader");

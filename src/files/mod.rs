@@ -9,12 +9,12 @@ use std::any::{Any, TypeId};
 use std::cell::{Cell, RefCell};
 use std::fs;
 use std::hash::Hash;
-use std::io::ErrorKind;
+use std::io::{BufRead, BufReader, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use xxhash_rust::xxh3::Xxh3;
+use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 pub(crate) use record::Record;
 use record::Stamp;
@@ -86,11 +86,41 @@ impl Files {
             fs::read(path).map_err(|error| fault(&format!("cannot be read: {error}")))
         };
         let bytes = contents().inspect_err(|_| self.record(Record::unread(path, stamp)))?;
-        self.record(Record::read(path, stamp, settled, self.compares_contents.then_some(&bytes)));
+        self.record(Record::read(path, stamp, settled, self.compares_contents.then(|| xxh3_64(&bytes))));
         if bytes.starts_with(b"version https://git-lfs.") {
             return Err(fault("this is a Git LFS pointer, not the file itself").hint("run `git lfs pull`"));
         }
         Ok(bytes)
+    }
+
+    /// A short cut through a large file, whose memory would cost more than its parsing. `take` gets
+    /// it in pieces of whole lines, where None stands for what is not plain UTF-8. If the result is
+    /// None, nothing has happened, and the caller reads the file whole.
+    pub fn in_pieces<T>(
+        &self,
+        path: &Path,
+        take: impl FnOnce(&mut (dyn Iterator<Item = Option<Source>> + Send)) -> Option<T>,
+    ) -> Option<T> {
+        const PIECE: u64 = 1 << 20;
+        let stamp =
+            Stamp::of(&fs::metadata(path).ok().filter(|metadata| metadata.is_file() && metadata.len() > PIECE)?);
+        let (settled, mut file) = (stamp.is_settled(), BufReader::new(fs::File::open(path).ok()?));
+        let mut hasher = self.compares_contents.then(Xxh3::new);
+        let mut next = || {
+            let mut bytes = Vec::with_capacity(PIECE as usize + 1024);
+            file.by_ref().take(PIECE).read_to_end(&mut bytes).and_then(|_| file.read_until(b'\n', &mut bytes)).ok()?;
+            hasher.iter_mut().for_each(|hasher| hasher.update(&bytes));
+            String::from_utf8(bytes)
+                .ok()
+                .filter(|text| !text.starts_with('\u{feff}'))
+                .map(|text| Source::new(path, text))
+        };
+        let value = take(
+            &mut std::iter::repeat_with(&mut next)
+                .take_while(|piece| piece.as_ref().is_none_or(|piece| !piece.text.is_empty())),
+        )?;
+        self.record(Record::read(path, stamp, settled, hasher.map(|hasher| hasher.digest())));
+        Some(value)
     }
 
     /// Resolves `name`, as written in the file `named_in`.

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use xxhash_rust::xxh3::{Xxh3, xxh3_64};
+use xxhash_rust::xxh3::Xxh3;
 
 use super::search::other_cases;
 
@@ -78,9 +78,9 @@ impl Record {
     }
 
     /// `stamp` and `settled` must be from before the read, so that a write during it shows later.
-    /// Without `bytes` to compare, any new stamp counts as a change.
-    pub(super) fn read(path: &Path, stamp: Stamp, settled: bool, bytes: Option<&[u8]>) -> Self {
-        Self { path: path.to_owned(), state: State::Read { stamp, settled, hash: bytes.map(xxh3_64) } }
+    /// Without a `hash` to compare, any new stamp counts as a change.
+    pub(super) fn read(path: &Path, stamp: Stamp, settled: bool, hash: Option<u64>) -> Self {
+        Self { path: path.to_owned(), state: State::Read { stamp, settled, hash } }
     }
 
     pub fn was_read(&self) -> bool {

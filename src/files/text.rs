@@ -14,7 +14,7 @@ enum Encoding {
     Windows1252,
 }
 
-/// A decoded text file. Line ends are as they were.
+/// A decoded text file.
 #[derive(Debug)]
 pub(crate) struct Source {
     pub path: PathBuf,
@@ -22,11 +22,13 @@ pub(crate) struct Source {
     encoding: Encoding,
     /// The byte-order mark, if the file began with one.
     mark: &'static [u8],
+    /// Whether every line ended in a lone CR, which `text` has as LF.
+    had_only_cr: bool,
 }
 
 impl Source {
     pub fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> Self {
-        Self { path: path.into(), text: text.into(), encoding: Encoding::Utf8, mark: b"" }
+        Self { path: path.into(), text: text.into(), encoding: Encoding::Utf8, mark: b"", had_only_cr: false }
     }
 
     pub fn decode(path: impl Into<PathBuf>, mut bytes: Vec<u8>) -> Self {
@@ -52,11 +54,14 @@ impl Source {
                 Err(error) => (convert(encoding_rs::WINDOWS_1252, error.as_bytes()), Encoding::Windows1252),
             },
         };
-        Self { path: path.into(), text, encoding, mark }
+        let had_only_cr = !text.contains('\n') && text.contains('\r');
+        let text = if had_only_cr { text.replace('\r', "\n") } else { text };
+        Self { path: path.into(), text, encoding, mark, had_only_cr }
     }
 
     /// The bytes of `text` in this file's encoding.
     pub fn encode(&self, text: &str) -> Vec<u8> {
+        let text = &if self.had_only_cr { text.replace('\n', "\r") } else { text.to_owned() };
         let mut bytes = self.mark.to_vec();
         match self.encoding {
             Encoding::Utf8 => bytes.extend(text.bytes()),

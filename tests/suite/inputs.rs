@@ -38,7 +38,8 @@ fn changing(file: &str, change: impl Fn(&str) -> String) -> Folder {
 #[test]
 fn every_encoding_and_line_end_gives_the_same_picture() {
     let clean = changing("", str::to_owned).shoot("");
-    let encodings: [fn(&str) -> Vec<u8>; 5] = [
+    let encodings: [fn(&str) -> Vec<u8>; 6] = [
+        |text| text.replace('\n', "\r").into(),
         |text| format!("\u{feff}{text}").into(),
         utf16,
         windows_1252,
@@ -91,7 +92,8 @@ fn what_stands_in_place_of_a_file_is_named() {
     for file in FILES.map(|(name, _)| name).into_iter().chain(["art é/é.png"]) {
         let folder = changing("", str::to_owned);
         folder.write(file, "");
-        folder.run("check a.ron").exits(3).says(file).says("empty");
+        // A model opens without its materials.
+        folder.run("check a.ron").exits(if file.ends_with("mtl") { 0 } else { 3 }).says(file).says("empty");
         folder.write(file, "version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 9\n");
         folder.run("check a.ron").exits(3).says(file).says("Git LFS pointer");
         std::fs::remove_file(folder.path(file)).unwrap();

@@ -52,7 +52,12 @@ pub(crate) enum Content {
 impl Model {
     pub fn load(files: &Files, path: &Path, content: Content) -> Result<Arc<Self>> {
         files.cached((path, content), || {
-            let model = Self::parse(files, path, files.bytes(path)?, content);
+            let is_obj = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("obj"));
+            let quick = is_obj.then(|| obj::parse_in_pieces(files, path, content)).flatten();
+            let model = match quick {
+                Some(model) => model,
+                None => Self::parse(files, path, files.bytes(path)?, content),
+            };
             model.and_then(Self::checked).map_err(|error| error.in_file(path))
         })
     }

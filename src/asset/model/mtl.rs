@@ -24,7 +24,12 @@ pub(super) fn load_libraries(files: &Files, obj: &Path, statements: &[String]) -
             let mut names = fallback_names(name);
             names.extend(obj.with_extension("mtl").file_name().map(|name| name.to_string_lossy().into_owned()));
             match files.find_any(obj, &names) {
-                Ok(path) => libraries.push(files.cached(&path, || parse(&files.text(&path)?))?),
+                Ok(path) => match files.cached(&path, || parse(&files.text(&path)?))? {
+                    library if library.is_empty() => {
+                        files.warn(Diagnostic::warning("the file is empty, or defines no material").in_file(&path))
+                    }
+                    library => libraries.push(library),
+                },
                 Err(error) => {
                     files.warn(Diagnostic { message: format!("materials left out: {}", error.message), ..error })
                 }
@@ -64,9 +69,6 @@ fn parse(source: &Source) -> Result<Vec<FileMaterial>> {
         } else if let Some(current) = all.last_mut() {
             current.read(source, keyword, words)?;
         }
-    }
-    if all.is_empty() && lines(&source.text).all(|line| !line.starts_with('#')) {
-        return Err(Diagnostic::error("the file is empty, or defines no material").in_file(&source.path));
     }
     Ok(all.into_iter().map(Statements::finish).collect())
 }

@@ -47,6 +47,23 @@ fn obj_indices_count_across_the_chunks_of_a_large_file() {
 }
 
 #[test]
+fn a_large_obj_is_the_same_in_pieces_as_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, files) = (folder.path().join("a.obj"), Files::watched());
+    let face = |n: u32| format!("v {n} 0 0\nv {n}.5 0 0\nv {n} 4 0\nf {} {} {}\n", 3 * n + 1, 3 * n + 2, 3 * n + 3);
+    let text: String = (0..60_000).map(face).collect();
+    std::fs::write(&path, &text).unwrap();
+    let quick = obj::parse_in_pieces(&files, &path, Content::Everything).unwrap().unwrap();
+    assert!(quick.parts[0].mesh.positions == mesh("a.obj", text.clone()).positions);
+    std::fs::write(&path, &text).unwrap();
+    assert!(files.finish_load(true)[0].is_current(), "the same bytes are no change");
+    for odd in ["f -1 -2 -3", "f 1 2 \\\r\n3", "f 1 2 999999", "v x"] {
+        std::fs::write(&path, text.clone() + odd).unwrap();
+        assert!(obj::parse_in_pieces(&files, &path, Content::Everything).is_none(), "{odd}");
+    }
+}
+
+#[test]
 fn obj_smoothing_groups_decide_the_missing_normals() {
     let roof = |groups: [&str; 2]| {
         mesh("a.obj", format!("v 0 0 1\nv 0 1 1\nv 1 0 0\nv -1 0 0\n{}\nf 1 3 2\n{}\nf 1 2 4\n", groups[0], groups[1]))
@@ -159,9 +176,27 @@ fn gltf_places_nodes_and_keeps_the_front_under_a_mirror() {
 }
 
 #[test]
+fn gltf_rests_in_its_default_morph_and_on_its_joints() {
+    let morphed = gltf(|file| {
+        file["meshes"][0]["weights"] = json!([0.5]);
+        file["meshes"][0]["primitives"][0]["targets"] = json!([{"POSITION": 0}]);
+    });
+    assert_eq!(area(&mesh("a.gltf", morphed)), 2.0 * 1.5 * 1.5);
+    let skinned = gltf(|file| {
+        let four_bytes = json!({"bufferView": 0, "componentType": 5121, "count": 4, "type": "VEC4"});
+        file["accessors"] =
+            json!([file["accessors"][0], {"componentType": 5121, "count": 4, "type": "VEC4"}, four_bytes]);
+        file["meshes"][0]["primitives"][0]["attributes"] = json!({"POSITION": 0, "JOINTS_0": 1, "WEIGHTS_0": 2});
+        file["nodes"] = json!([{"scale": [9, 9, 9], "mesh": 0, "skin": 0}, {"translation": [0, 5, 0]}]);
+        (file["scenes"][1]["nodes"], file["skins"]) = (json!([0, 1]), json!([{"joints": [1]}]));
+    });
+    assert!(Bounds::of(&mesh("a.gltf", skinned).positions).max.abs_diff_eq(DVec3::new(1.0, 6.0, 0.0), 1e-6));
+}
+
+#[test]
 fn gltf_animation_is_one_warning() {
     let (files, text) =
-        (Files::default(), gltf(|file| (file["animations"], file["skins"]) = (json!([{}]), json!([{}]))));
+        (Files::default(), gltf(|file| (file["animations"], file["skins"]) = (json!([{}]), json!([{"joints": [0]}]))));
     Model::parse(&files, Path::new("a.gltf"), text.into(), Content::Everything).unwrap();
     assert_eq!(files.take_warnings().iter().filter(|warning| warning.message.contains("rest pose")).count(), 1);
 }

@@ -14,6 +14,7 @@ mod values;
 
 use std::any::{Any, TypeId};
 use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -37,7 +38,7 @@ use crate::limits::Limit;
 const FORMAT_VERSION: u64 = 1;
 
 /// Entries at fault are None.
-type Named<T> = OnceCell<Vec<(String, Option<T>)>>;
+type Named<T> = OnceCell<BTreeMap<String, Option<T>>>;
 
 /// What is made, from which texts, in which variant.
 type Recipe<'a> = (TypeId, [&'a str; 2], u64);
@@ -117,10 +118,10 @@ impl<'a> Reader<'a> {
         let own_seed = fields.or("seed", 0, values::seed);
         self.seed.set(seed.unwrap_or(own_seed));
         let atlases = fields.get("atlases", |value| self.report.map(value, |_, item| self.atlas(item.value)));
-        let atlases = self.atlases.get_or_init(|| atlases.unwrap_or_default());
+        let atlases = self.atlases.get_or_init(|| atlases.into_iter().flatten().collect());
         let materials =
             fields.get("materials", |value| self.report.map(value, |_, item| self.inline_material(item.value)));
-        self.materials.get_or_init(|| materials.unwrap_or_default());
+        self.materials.get_or_init(|| materials.into_iter().flatten().collect());
         let objects = fields.or("objects", Vec::new(), |value| self.objects(value));
         let srgb = |r, g, b| color::decode_bytes([r, g, b, 255]);
         Ok(Scene {
@@ -159,12 +160,10 @@ impl<'a> Reader<'a> {
 
 /// The entry that a name in the scene refers to. `what` is its kind, for the message.
 fn look_up<'t, T>(table: &'t Named<T>, what: &str, value: Value) -> Read<&'t T> {
-    let (name, entries) = (values::text(value)?, table.get().map_or(&[][..], Vec::as_slice));
-    match entries.iter().find(|(known, _)| *known == name) {
-        Some((_, entry)) => entry.as_ref().ok_or(Failure::Reported),
-        None => {
-            let names = entries.iter().map(|(known, _)| known.as_str());
-            Err(Diagnostic::error(format!("there is no {what} named `{name}`")).suggest(&name, names).into())
-        }
-    }
+    let name = values::text(value)?;
+    let unknown = || {
+        let names = table.get().into_iter().flat_map(BTreeMap::keys).map(String::as_str);
+        Diagnostic::error(format!("there is no {what} named `{name}`")).suggest(&name, names)
+    };
+    table.get().and_then(|entries| entries.get(&name)).ok_or_else(unknown)?.as_ref().ok_or(Failure::Reported)
 }

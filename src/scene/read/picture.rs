@@ -114,6 +114,7 @@ impl<'a> Reader<'a> {
             None => Choice::Only,
         };
         limits::ATLAS_FRAMES.check(chosen.len() as f64)?;
+        limits::SPRITE_FRAMES.check((self.cells.borrow().len() + chosen.len()) as f64)?;
         let area = |at: &usize| atlas.frames[*at].cut.size.map(f64::from).iter().product::<f64>();
         limits::SPRITE_TEXELS.check(chosen.iter().map(area).sum())?;
         let cut_out = |at: &usize| {

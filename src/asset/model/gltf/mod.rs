@@ -2,6 +2,7 @@
 
 mod accessor;
 mod material;
+mod pose;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -41,17 +42,20 @@ pub(super) fn parse(files: &Files, path: &Path, bytes: Vec<u8>) -> Result<Model>
     for stated in root.materials.iter().chain([&Default::default()]) {
         model.materials.push(material::convert(&root, &images, stated)?);
     }
-    let placed = placed_primitives(&data)?;
+    let (placed, worlds) = placed_primitives(&data)?;
     let mut meshes = Vec::new();
     let mut bounds = Bounds::EMPTY;
-    for (primitive, transform) in &placed {
-        let mesh = read_primitive(&data, primitive)?;
-        bounds = bounds.union(Bounds::of(&mesh.positions).transformed(transform));
-        meshes.push(mesh);
+    for Placed { primitive, node, weights, transform } in placed {
+        let mut mesh = read_primitive(&data, primitive)?;
+        pose::morph(&data, primitive, weights, &mut mesh)?;
+        let is_skinned = node.skin.map_or(Ok(false), |skin| pose::skin(&data, primitive, skin, &worlds, &mut mesh))?;
+        let transform = if is_skinned { DAffine3::IDENTITY } else { transform };
+        bounds = bounds.union(Bounds::of(&mesh.positions).transformed(&transform));
+        meshes.push((mesh, primitive, transform));
     }
     model.origin = origin_for(bounds);
-    for (mut mesh, (primitive, transform)) in meshes.into_iter().zip(placed) {
-        apply(&mut mesh, DAffine3::from_translation(-model.origin) * transform);
+    for (mut mesh, primitive, transform) in meshes {
+        pose::place(&mut mesh, DAffine3::from_translation(-model.origin) * transform);
         normals::complete(&mut mesh, Smoothing::Flat);
         let material = primitive.material.map(|index| item(&root.materials, index, "material").map(|_| index.value()));
         model
@@ -87,8 +91,8 @@ fn read_root(files: &Files, source: &Source) -> Result<Root> {
     // What is not drawn is dropped unread, so that an extension inside it cannot fail the file.
     let mut take =
         |key: &str| document.remove(key).is_some_and(|list| list.as_array().is_some_and(|list| !list.is_empty()));
-    let [animated, skinned, _] = ["animations", "skins", "cameras"].map(&mut take);
-    if animated || skinned {
+    let [animated, _] = ["animations", "cameras"].map(&mut take);
+    if animated || document.get("skins").is_some_and(|skins| skins[0].is_object()) {
         files.warn(
             Diagnostic::warning("skins and animation are not played; the rest pose is shown").in_file(&source.path),
         );
@@ -139,8 +143,16 @@ fn local_transform(node: &Node) -> DAffine3 {
     )
 }
 
-/// Every primitive of the default scene with its transform, in the file's order.
-fn placed_primitives<'a>(data: &Data<'a>) -> Result<Vec<(&'a Primitive, DAffine3)>> {
+struct Placed<'a> {
+    primitive: &'a Primitive,
+    node: &'a Node,
+    /// Of its morph targets.
+    weights: &'a [f32],
+    transform: DAffine3,
+}
+
+/// Every primitive of the default scene in the file's order, and the transform of each node in that scene.
+fn placed_primitives<'a>(data: &Data<'a>) -> Result<(Vec<Placed<'a>>, Vec<Option<DAffine3>>)> {
     let root = data.root;
     let tops: Vec<Index<Node>> = if root.scenes.is_empty() {
         let children: rustc_hash::FxHashSet<_> =
@@ -150,26 +162,28 @@ fn placed_primitives<'a>(data: &Data<'a>) -> Result<Vec<(&'a Primitive, DAffine3
         item(&root.scenes, root.scene.unwrap_or(Index::new(0)), "scene")?.nodes.clone()
     };
     let mut waiting: Vec<_> = tops.into_iter().rev().map(|index| (index, DAffine3::IDENTITY)).collect();
-    let mut seen = vec![false; root.nodes.len()];
+    let mut worlds = vec![None; root.nodes.len()];
     let (mut placed, mut vertices, mut triangles) = (Vec::new(), 0.0, 0.0);
     while let Some((index, parent)) = waiting.pop() {
         let node = item(&root.nodes, index, "node")?;
-        if std::mem::replace(&mut seen[index.value()], true) {
+        let transform = parent * local_transform(node);
+        if worlds[index.value()].replace(transform).is_some() {
             return Err(Diagnostic::error(format!("node {index} has two parents, or is in a cycle")));
         }
-        let transform = parent * local_transform(node);
         waiting.extend(node.children.iter().flatten().rev().map(|child| (*child, transform)));
         let Some(mesh) = node.mesh else { continue };
-        for primitive in &item(&root.meshes, mesh, "mesh")?.primitives {
+        let mesh = item(&root.meshes, mesh, "mesh")?;
+        let weights = node.weights.as_deref().or(mesh.weights.as_deref()).unwrap_or_default();
+        for primitive in &mesh.primitives {
             let Some(positions) = primitive.attributes.get(&Checked::Valid(Semantic::Positions)) else { continue };
             vertices += data.count(*positions)? as f64;
             triangles += data.count(primitive.indices.unwrap_or(*positions))? as f64 / 3.0;
             limits::TRIANGLES.check(triangles.max(vertices / 3.0))?;
-            placed.push((primitive, transform));
+            placed.push(Placed { primitive, node, weights, transform });
             limits::OBJECTS.check(placed.len() as f64)?;
         }
     }
-    Ok(placed)
+    Ok((placed, worlds))
 }
 
 fn read_primitive(data: &Data, primitive: &Primitive) -> Result<Mesh> {
@@ -222,22 +236,4 @@ fn read_primitive(data: &Data, primitive: &Primitive) -> Result<Mesh> {
     };
     mesh.indices.truncate(mesh.elements() * mesh.topology.corners());
     Ok(mesh)
-}
-
-fn apply(mesh: &mut Mesh, transform: DAffine3) {
-    let handedness = transform.matrix3.determinant().signum();
-    let for_normals = normals::matrix(transform.matrix3);
-    mesh.positions
-        .iter_mut()
-        .for_each(|position| *position = transform.transform_point3(position.as_dvec3()).as_vec3());
-    mesh.normals
-        .iter_mut()
-        .for_each(|normal| *normal = (for_normals * normal.as_dvec3()).normalize_or_zero().as_vec3());
-    for tangent in &mut mesh.tangents {
-        let along = transform.transform_vector3(Vec3::from_slice(tangent).as_dvec3()).normalize_or_zero();
-        *tangent = along.as_vec3().extend(tangent[3] * handedness as f32).into();
-    }
-    if handedness < 0.0 && mesh.topology == Topology::Triangles {
-        mesh.indices.chunks_exact_mut(3).for_each(|triangle| triangle.swap(1, 2));
-    }
 }

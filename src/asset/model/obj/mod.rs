@@ -4,6 +4,7 @@
 mod statements;
 
 use std::borrow::Cow;
+use std::path::Path;
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
@@ -17,7 +18,7 @@ use crate::asset::normals::{self, Smoothing};
 use crate::asset::words::chunks;
 use crate::color::{Color16, WHITE16};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::files::Source;
+use crate::files::{Files, Source};
 use crate::limits;
 
 /// The lists that corners point into.
@@ -35,12 +36,43 @@ struct Group<'a> {
     runs: Vec<(Cow<'a, [Corner]>, u32)>,
 }
 
+/// Parses a large file without ever holding it whole. None if it is unusual or at fault: `parse` then deals with it.
+pub(super) fn parse_in_pieces(files: &Files, path: &Path, content: Content) -> Option<Result<Model>> {
+    let chunks = files.in_pieces(path, |pieces| {
+        let parse = |(number, piece): (usize, Option<Source>)| {
+            let piece = piece.filter(|piece| !is_binary(&piece.text) && !has_continued_line(&piece.text))?;
+            Chunk::parse(&piece, &piece.text, None)
+                .ok()
+                .filter(|chunk| chunk.fits([ABSENT as usize; 3]))
+                .map(|chunk| (number, chunk))
+        };
+        let mut chunks: Vec<_> = pieces.enumerate().par_bridge().map(parse).collect::<Option<_>>()?;
+        chunks.sort_unstable_by_key(|(number, _)| *number);
+        let total = [0, 1, 2].map(|kind| chunks.iter().map(|(_, chunk)| chunk.counts()[kind]).sum());
+        chunks.into_iter().map(|(_, chunk)| chunk.fits(total).then_some(chunk)).collect()
+    })?;
+    Some(assemble(chunks, content))
+}
+
+fn has_continued_line(text: &str) -> bool {
+    memchr::memchr_iter(b'\\', text.as_bytes()).any(|at| text[at + 1..].starts_with(['\r', '\n']))
+}
+
+fn is_binary(text: &str) -> bool {
+    text.trim_end_matches('\0').bytes().take(4096).any(|byte| byte == 0)
+}
+
 pub(super) fn parse(mut source: Source, content: Content) -> Result<Model> {
     join_continued_lines(&mut source.text);
-    if source.text.trim_end_matches('\0').bytes().take(4096).any(|byte| byte == 0) {
+    if is_binary(&source.text) {
         return Err(Diagnostic::error("this is a binary file, not an OBJ model"));
     }
-    let mut chunks = parse_chunks(&source)?;
+    let chunks = parse_chunks(&source)?;
+    drop(source);
+    assemble(chunks, content)
+}
+
+fn assemble(mut chunks: Vec<Chunk>, content: Content) -> Result<Model> {
     let (origin, vertices) = gather_vertices(&mut chunks);
     let is_element = |(statement, _): &(Statement, u32)| matches!(statement, Statement::Element { .. });
     if content == Content::Vertices || !chunks.iter().flat_map(|chunk| &chunk.statements).any(is_element) {
@@ -59,17 +91,13 @@ pub(super) fn parse(mut source: Source, content: Content) -> Result<Model> {
         model.parts.push(Part { mesh: Arc::new(mesh), material });
     }
     // Giving back this much memory takes time, which the picture need not wait for.
-    rayon::spawn(move || drop((source, vertices)));
+    rayon::spawn(move || drop((chunks, vertices)));
     Ok(model)
 }
 
 /// Blanks each backslash that ends a line, with the line end, so that offsets stay.
 fn join_continued_lines(text: &mut String) {
-    const BLOCK: usize = 1 << 20;
-    let in_block = |(block, bytes): (usize, &[u8])| {
-        memchr::memchr_iter(b'\\', bytes).map(|at| block * BLOCK + at).collect::<Vec<_>>()
-    };
-    let backslashes: Vec<usize> = text.as_bytes().par_chunks(BLOCK).enumerate().flat_map_iter(in_block).collect();
+    let backslashes: Vec<usize> = memchr::memchr_iter(b'\\', text.as_bytes()).collect();
     for at in backslashes {
         let Some(joint) = ["\\\r\n", "\\\n"].into_iter().find(|joint| text[at..].starts_with(joint)) else { continue };
         // A comment may end in a Windows folder's name.
@@ -83,7 +111,7 @@ fn join_continued_lines(text: &mut String) {
 
 /// A chunk cannot know what the others hold, so its indices are checked afterwards. The few that
 /// need that knowledge, to count backwards or to place an error, are parsed a second time.
-fn parse_chunks<'a>(source: &'a Source) -> Result<Vec<Chunk<'a>>> {
+fn parse_chunks(source: &Source) -> Result<Vec<Chunk>> {
     let texts = chunks(&source.text);
     // Collected whole, so that the error reported is the same on any number of threads.
     let in_order = |chunks: Vec<Result<_>>| chunks.into_iter().collect::<Result<Vec<Chunk>>>();
@@ -94,12 +122,8 @@ fn parse_chunks<'a>(source: &'a Source) -> Result<Vec<Chunk<'a>>> {
         std::mem::replace(&mut total, after)
     };
     let starts: Vec<_> = first_pass.iter().map(add).collect();
-    let settle = |((chunk, text), before): ((Chunk<'a>, &'a str), _)| {
-        if (0..3).all(|kind| chunk.needed[kind] <= total[kind]) {
-            Ok(chunk)
-        } else {
-            Chunk::parse(source, text, Some(&Whole { before, total }))
-        }
+    let settle = |((chunk, text), before): ((Chunk, &str), _)| {
+        if chunk.fits(total) { Ok(chunk) } else { Chunk::parse(source, text, Some(&Whole { before, total })) }
     };
     in_order(first_pass.into_par_iter().zip(texts).zip(starts).map(settle).collect())
 }
@@ -135,12 +159,12 @@ fn group<'a>(chunks: &'a [Chunk], positions: &[Vec3], model: &mut Model) -> Resu
     let (mut material_name, mut smoothing, mut triangles) = ("", None, 0.0);
     for chunk in chunks {
         let mut corners = &chunk.corners[..];
-        for &(statement, run) in &chunk.statements {
-            match statement {
-                Statement::Material(name) => material_name = name,
+        for &(ref statement, run) in &chunk.statements {
+            match *statement {
+                Statement::Material(ref name) => material_name = name,
                 Statement::Smoothing(group) => smoothing = Some(group),
-                Statement::Library(name) if model.libraries.iter().any(|known| known == name) => {}
-                Statement::Library(name) => model.libraries.push(name.to_owned()),
+                Statement::Library(ref name) if model.libraries.contains(name) => {}
+                Statement::Library(ref name) => model.libraries.push(name.to_owned()),
                 Statement::Element { topology, corners: each } => {
                     if topology == Topology::Triangles {
                         triangles += f64::from(run) * f64::from(each - 2);

@@ -16,20 +16,19 @@ pub(super) type Corner = [u32; 3];
 /// How many positions, UVs and normals there are.
 pub(super) type Counts = [usize; 3];
 
-#[derive(Clone, Copy)]
-pub(super) enum Statement<'a> {
+pub(super) enum Statement {
     /// Takes the next `corners` of the chunk's.
     Element {
         topology: Topology,
         corners: u32,
     },
-    Material(&'a str),
+    Material(String),
     Smoothing(u32),
-    Library(&'a str),
+    Library(String),
 }
 
 #[derive(Default)]
-pub(super) struct Chunk<'a> {
+pub(super) struct Chunk {
     pub positions: Vec<DVec3>,
     /// As long as `positions` or shorter; the rest have none.
     pub colors: Vec<Vec3>,
@@ -37,7 +36,7 @@ pub(super) struct Chunk<'a> {
     pub normals: Vec<Vec3>,
     pub corners: Vec<Corner>,
     /// Each with the number of times that it stands in a row.
-    pub statements: Vec<(Statement<'a>, u32)>,
+    pub statements: Vec<(Statement, u32)>,
     /// How many of each the file must have for these corners; without a `Whole`, a negative index makes it endless.
     pub needed: Counts,
 }
@@ -128,8 +127,8 @@ fn is_line_end(byte: u8) -> bool {
     byte == b'\n' || byte == b'\r'
 }
 
-impl<'a> Chunk<'a> {
-    pub fn parse(source: &Source, text: &'a str, whole: Option<&Whole>) -> Result<Self> {
+impl Chunk {
+    pub fn parse(source: &Source, text: &str, whole: Option<&Whole>) -> Result<Self> {
         let (mut chunk, mut cursor) = (Self::default(), Cursor { text, at: 0 });
         while cursor.at < text.len() {
             if cursor.has_value() {
@@ -147,6 +146,10 @@ impl<'a> Chunk<'a> {
             cursor.at += 1;
         }
         Ok(chunk)
+    }
+
+    pub fn fits(&self, total: Counts) -> bool {
+        (0..3).all(|kind| self.needed[kind] <= total[kind])
     }
 
     pub fn counts(&self) -> Counts {
@@ -239,10 +242,10 @@ impl<'a> Chunk<'a> {
         Ok(corner)
     }
 
-    fn read_setting(&mut self, source: &Source, keyword: &str, mut words: Words<'a>) -> Result<()> {
+    fn read_setting(&mut self, source: &Source, keyword: &str, mut words: Words) -> Result<()> {
         let statement = match keyword {
-            "usemtl" => Statement::Material(words.rest()),
-            "mtllib" => Statement::Library(words.rest()),
+            "usemtl" => Statement::Material(words.rest().to_owned()),
+            "mtllib" => Statement::Library(words.rest().to_owned()),
             "s" => Statement::Smoothing(words.next().map_or(0, |word| word.parse().unwrap_or(u32::from(word == "on")))),
             "surf" | "curv" => {
                 return Err(source
