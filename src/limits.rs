@@ -18,6 +18,7 @@ pub(crate) const OBJECTS: Limit = limit(200_000, "objects");
 pub(crate) const NESTING: Limit = limit(32, "levels of nested children");
 pub(crate) const LIGHTS: Limit = limit(16, "lights");
 pub(crate) const INCLUDE_DEPTH: Limit = limit(32, "levels of nested includes");
+pub(crate) const SHADER_LINES: Limit = limit(200_000, "lines in a shader with its includes");
 pub(crate) const SPAWN_DEPTH: Limit = limit(3, "levels of on_death");
 pub(crate) const PARTICLES: Limit = limit(20_000_000, "live particles");
 pub(crate) const PARTICLE_STEPS: Limit = limit(5_000_000_000, "particle steps to reach one time");

@@ -51,6 +51,7 @@ struct Cues {
     sender: SyncSender<()>,
     receiver: Receiver<()>,
     watcher: Option<RecommendedWatcher>,
+    working_folder: Option<PathBuf>,
     /// With the time of its creation, since a folder that is made anew needs a new watch.
     folders: BTreeSet<(PathBuf, Option<SystemTime>)>,
 }
@@ -58,7 +59,14 @@ struct Cues {
 impl Cues {
     fn new() -> Self {
         let (sender, receiver) = mpsc::sync_channel(1);
-        Self { sender, receiver, watcher: None, folders: BTreeSet::new() }
+        Self { sender, receiver, watcher: None, working_folder: std::env::current_dir().ok(), folders: BTreeSet::new() }
+    }
+
+    /// A checkout may delete the working folder and make it anew, and relative paths must follow.
+    fn reenter_working_folder(&self) {
+        if let Some(folder) = &self.working_folder {
+            let _ = std::env::set_current_dir(folder);
+        }
     }
 
     /// Watches the nearest existing folder of each path, and of what it links to.
@@ -94,6 +102,7 @@ impl Cues {
     fn wait_for_change(&mut self, records: &mut [Record], patience: Option<Duration>) -> bool {
         let started = Instant::now();
         loop {
+            self.reenter_working_folder();
             // Comparing after arming leaves no gap for a save to fall into.
             self.arm(records);
             if !records.iter_mut().all(Record::is_current) {
@@ -118,6 +127,7 @@ impl Cues {
         let mut before = lengths();
         while started.elapsed() < SLOWEST_SAVE {
             std::thread::sleep(QUIET);
+            self.reenter_working_folder();
             let now = lengths();
             if now == before && changed.iter().zip(&now).all(|(record, length)| *length > 0 || !record.was_read()) {
                 return;

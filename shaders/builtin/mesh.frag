@@ -60,7 +60,8 @@ vec4 sv_surface_color(out float outline) {
     color *= vec4(texel.rgb / max(texel.a, 1e-6), texel.a);
 #endif
 #ifdef SV_PICTURE
-    color *= sv_tiled(sv_texture, sv_uvs.xy * sv_uv_scale, sv_nearest, outline);
+    bool tiles = any(greaterThan(abs(sv_uv_scale), vec2(1.0)));
+    color *= sv_tiled(sv_texture, sv_uvs.xy * sv_uv_scale, sv_nearest, tiles, outline);
 #endif
 #ifdef SV_OPACITY_MAP
     color.a *= sv_map(sv_opacity_map, sv_opacity_uv).r;

@@ -96,8 +96,8 @@ vec4 sv_picture(int kind, uint value, SvCell cell, vec2 uv, vec2 dx, vec2 dy, bo
     return vec4(1.0, 1.0, 1.0, fade * fade);
 }
 
-// A picture that repeats outside 0 to 1. `picture` is its kind and value.
-vec4 sv_tiled(uvec2 picture, vec2 uv, bool nearest, out float outline) {
+// A picture that repeats outside 0 to 1. `picture` is its kind and value; `tiles` says that it is meant to.
+vec4 sv_tiled(uvec2 picture, vec2 uv, bool nearest, bool tiles, out float outline) {
 #ifdef SV_FRAGMENT
     vec2 dx = dFdx(uv), dy = dFdy(uv);
 #else
@@ -105,7 +105,7 @@ vec4 sv_tiled(uvec2 picture, vec2 uv, bool nearest, out float outline) {
 #endif
     int kind = int(picture.x);
     // A pixel on the rim of a mesh lies a little outside, and must not show the opposite edge.
-    bool wraps = any(greaterThan(abs(uv - 0.5), 0.5 + abs(dx) + abs(dy)));
+    bool wraps = tiles || any(greaterThan(abs(uv - 0.5), 0.5 + abs(dx) + abs(dy)));
     SvCell cell = sv_cell(SV_IS(kind, SV_CELL) || SV_IS(kind, SV_TEXT) ? picture.y : 0u);
     return sv_picture(kind, picture.y, cell, wraps ? fract(uv) : uv, dx, dy, nearest, wraps, outline);
 }
@@ -113,6 +113,6 @@ vec4 sv_tiled(uvec2 picture, vec2 uv, bool nearest, out float outline) {
 // For the sample_name functions of an artist's shader.
 vec4 sv_sample_picture(uvec2 picture, vec2 uv, bool nearest) {
     float outline;
-    vec4 color = sv_tiled(picture, uv, nearest, outline);
+    vec4 color = sv_tiled(picture, uv, nearest, false, outline);
     return vec4(color.rgb, color.a * outline);
 }

@@ -34,6 +34,7 @@ bool sv_in_pixels(uint style) { return (style >> 24 & 1u) != 0u; }
 bool sv_is_additive(uint style) { return (style >> 25 & 1u) != 0u; }
 bool sv_is_nearest(uint style) { return (style >> 26 & 1u) != 0u; }
 bool sv_is_pickable(uint style) { return (style >> 27 & 1u) != 0u; }
+vec2 sv_mirror_of(uint style) { return 1.0 - 2.0 * vec2(style >> 28 & 1u, style >> 29 & 1u); }
 
 #define SV_CHOICE(number) sv_choices[number]
 #define SV_NEAREST sv_is_nearest(sv_style)

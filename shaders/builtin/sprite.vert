@@ -96,7 +96,7 @@ void main() {
 #endif
     vec2 corner = vec2(gl_VertexID >> 1, gl_VertexID & 1);
     vec2 uv = corner + (2.0 * corner - 1.0) * sv_padding / drawn;
-    vec2 offset = (uv - sv_in_look.xy) * drawn * vec2(1.0, -1.0);
+    vec2 offset = (uv - sv_in_look.xy) * drawn * vec2(1.0, -1.0) * sv_mirror_of(style);
     if (SV_IS(kind, SV_TEXT) && sv_in_pixels(style) && sv_in_shape.z == 0.0 && clip.w > 0.0) {
         // Text is drawn at its size, and is crisp only with its texels on pixels.
         vec2 top_left = center_pixel - sv_in_look.xy * drawn * vec2(1.0, -1.0);

@@ -26,13 +26,16 @@ struct Joiner<'a> {
     open: Open<'a>,
     glsl: Glsl,
     chain: Vec<PathBuf>,
-    done: Vec<PathBuf>,
+    /// Every file so far, and whether it has been included outside any `#if`.
+    seen: Vec<(PathBuf, bool)>,
+    open_conditions: usize,
 }
 
 impl Glsl {
     /// A file that is included twice is read once.
     pub fn join(root: Source, open: Open) -> Result<Self> {
-        let mut joiner = Joiner { open, glsl: Self::default(), chain: Vec::new(), done: Vec::new() };
+        let mut joiner =
+            Joiner { open, glsl: Self::default(), chain: Vec::new(), seen: Vec::new(), open_conditions: 0 };
         joiner.add(root)?;
         Ok(joiner.glsl)
     }
@@ -40,6 +43,11 @@ impl Glsl {
     /// Words and single punctuation marks, with their offsets.
     fn tokens(&self) -> impl Iterator<Item = (usize, &str)> {
         tokens(&self.code)
+    }
+
+    /// Whether `name` is declared with a value, or assigned one.
+    pub fn assigns(&self, name: &str) -> bool {
+        self.tokens().zip(self.tokens().skip(1)).any(|((_, token), (_, next))| token == name && next == "=")
     }
 
     pub fn mentions(&self, name: &str) -> bool {
@@ -129,23 +137,25 @@ impl Joiner<'_> {
             }
             let directive = line.trim().strip_prefix('#').map_or("", str::trim_start);
             if let Some(name) = directive.strip_prefix("include") {
-                self.include(&source, name.trim()).map_err(|error| match error.place {
+                self.include(&source, name.trim(), range.clone()).map_err(|error| match error.place {
                     None => error.at(source.place(range.clone())),
                     Some(_) => error,
                 })?;
                 continue;
             }
+            self.open_conditions += usize::from(directive.starts_with("if"));
+            self.open_conditions = self.open_conditions.saturating_sub(directive.starts_with("endif").into());
             if !directive.starts_with("version") && !directive.starts_with("line") {
                 self.glsl.code.push_str(line.trim_end());
             }
             self.glsl.code.push('\n');
             self.glsl.origins.push((source.clone(), range));
         }
-        self.done.extend(self.chain.pop());
+        self.chain.pop();
         Ok(())
     }
 
-    fn include(&mut self, from: &Source, quoted: &str) -> Result<()> {
+    fn include(&mut self, from: &Arc<Source>, quoted: &str, line: Range<usize>) -> Result<()> {
         let name = quoted.strip_prefix(['"', '<']).and_then(|rest| rest.strip_suffix(['"', '>']));
         let name = name.ok_or_else(|| Diagnostic::error("an include is written `#include \"file.glsl\"`"))?;
         let included = (self.open)(from, name)?;
@@ -156,7 +166,25 @@ impl Joiner<'_> {
             return Err(Diagnostic::error(format!("the includes form a cycle: {}", names.join(" -> "))));
         }
         limits::INCLUDE_DEPTH.check(self.chain.len() as f64)?;
-        if self.done.contains(&identity) { Ok(()) } else { self.add(included) }
+        limits::SHADER_LINES.check(self.glsl.origins.len() as f64)?;
+        let number = self.seen.iter().position(|(path, _)| *path == identity).unwrap_or_else(|| {
+            self.seen.push((identity, false));
+            self.seen.len() - 1
+        });
+        if self.seen[number].1 {
+            return Ok(());
+        }
+        self.seen[number].1 = self.open_conditions == 0;
+        // Only the compiler knows which branch of an `#if` counts, so a guard leaves "once" to it.
+        let guard = |glsl: &mut Glsl, directive: String| {
+            glsl.code += &directive;
+            glsl.origins.push((from.clone(), line.clone()));
+        };
+        guard(&mut self.glsl, format!("#ifndef SV_INCLUDED_{number}\n"));
+        guard(&mut self.glsl, format!("#define SV_INCLUDED_{number}\n"));
+        self.add(included)?;
+        guard(&mut self.glsl, "#endif\n".into());
+        Ok(())
     }
 }
 
@@ -233,11 +261,11 @@ fn culprit<'a>(line: &'a str, column: usize, message: &str) -> &'a str {
     named.or(at_column).map_or(line, |(_, token)| token)
 }
 
-/// Whether the line has the likes of `0,5` and no decimal point between digits.
+/// Whether the line has the likes of `0,5`, and does not simply leave out the spaces of a list.
 fn has_decimal_comma(line: &str) -> bool {
-    let between_digits =
-        |mark: u8| line.as_bytes().windows(3).any(|w| w[0].is_ascii_digit() && w[1] == mark && w[2].is_ascii_digit());
-    between_digits(b',') && (line.contains(", ") || !between_digits(b'.'))
+    let tight =
+        line.as_bytes().windows(3).filter(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit()).count();
+    tight > 0 && (line.contains(", ") || line.matches(',').count() == 1)
 }
 
 #[cfg(test)]
@@ -249,9 +277,9 @@ mod tests {
         let open: Open = &|_, name| Ok(Source::new(name, "// é\r\nfloat b = oops;\r\n"));
         let glsl = Glsl::join(Source::new("a.frag", "#version 330\n#include \"b.glsl\"\nfloat a;\n"), open).unwrap();
         for log in [
-            "0:13(11): error: `oops' undeclared",
-            "0(13) : error C1008: undefined variable \"oops\"",
-            "ERROR: 0:13: 'oops' : undeclared identifier",
+            "0:15(11): error: `oops' undeclared",
+            "0(15) : error C1008: undefined variable \"oops\"",
+            "ERROR: 0:15: 'oops' : undeclared identifier",
         ] {
             assert_eq!(glsl.explain(log, 10)[0].place.as_ref().unwrap().position(), "b.glsl:2:11", "{log}");
         }

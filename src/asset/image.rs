@@ -51,6 +51,12 @@ impl Image {
         let orientation = decoder.orientation().map_err(failed)?;
         let mut pixels = DynamicImage::from_decoder(decoder).map_err(failed)?;
         pixels.apply_orientation(orientation);
+        // Writers of these two often fill an unused fourth byte with zeros.
+        let is_padding =
+            |rgba: &image::RgbaImage| rgba.pixels().all(|pixel| pixel[3] == 0) && rgba.iter().any(|level| *level > 0);
+        if matches!(format, ImageFormat::Tga | ImageFormat::Bmp) && pixels.as_rgba8().is_some_and(is_padding) {
+            pixels = pixels.into_rgb8().into();
+        }
         Ok(Self { id: AssetId::default(), pixels })
     }
 

@@ -90,6 +90,31 @@ impl Mesh {
         values
     }
 
+    /// The mesh of just these indices, without the vertices that they do not name.
+    pub fn subset(&self, indices: impl Iterator<Item = u32>) -> Self {
+        let (mut numbers, mut kept) = (rustc_hash::FxHashMap::default(), Vec::new());
+        let renumber = |vertex: u32| {
+            *numbers.entry(vertex).or_insert_with(|| {
+                kept.push(vertex as usize);
+                kept.len() as u32 - 1
+            })
+        };
+        let indices = indices.map(renumber).collect();
+        fn keep<T: Copy>(attribute: &[T], kept: &[usize]) -> Vec<T> {
+            kept.iter().filter_map(|vertex| attribute.get(*vertex).copied()).collect()
+        }
+        Self {
+            id: AssetId::default(),
+            topology: self.topology,
+            positions: keep(&self.positions, &kept),
+            normals: keep(&self.normals, &kept),
+            uvs: self.uvs.each_ref().map(|uvs| keep(uvs, &kept)),
+            colors: keep(&self.colors, &kept),
+            tangents: keep(&self.tangents, &kept),
+            indices,
+        }
+    }
+
     fn copy_vertex(&mut self, vertex: usize) {
         fn copy<T: Copy>(attribute: &mut Vec<T>, vertex: usize) {
             attribute.extend(attribute.get(vertex).copied());

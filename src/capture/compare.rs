@@ -29,6 +29,7 @@ impl Reference {
         scene: &Path,
         frame: u32,
         picture: &RgbaImage,
+        so_far: Status,
     ) -> Outcome<(Status, String)> {
         let path = self.path.path(scene, frame);
         let line = |text: String| format!("{}: {text}\n", path.display());
@@ -37,8 +38,11 @@ impl Reference {
             return Ok((Status::Done, line("reference written".into())));
         }
         if !path.exists() {
-            let error = Diagnostic::error(format!("there is no reference {} yet", path.display()));
-            output::to_stderr(error.hint("run this again with --update-reference to write it"));
+            // Once is enough for a whole sequence.
+            if so_far == Status::Done {
+                let error = Diagnostic::error(format!("there is no reference {} yet", path.display()));
+                output::to_stderr(error.hint("run this again with --update-reference to write it"));
+            }
             return Ok((Status::Differs, line("no reference".into())));
         }
         let expected = Image::load(&Files::default(), &path)?.pixels.to_rgba8();

@@ -4,8 +4,11 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
+use super::Plan;
 use crate::error::{Error, Outcome};
+use crate::files::{Files, Record};
 use crate::output::behind_links;
+use crate::scene;
 
 /// One spelling for a path, whether it exists yet or not.
 fn identity(path: &Path) -> PathBuf {
@@ -20,6 +23,13 @@ fn identity(path: &Path) -> PathBuf {
         }
     }
     known.canonicalize().unwrap_or(known)
+}
+
+/// Every file that any of the plan's scenes reads.
+pub(super) fn inputs_of(plan: &Plan) -> Vec<PathBuf> {
+    let files = Files::default();
+    let records = plan.scenes.iter().flat_map(|path| scene::load(&files, &plan.settings.request(path)).records);
+    records.filter(Record::was_read).map(|record| record.path).collect()
 }
 
 pub(crate) fn check_outputs<'a>(

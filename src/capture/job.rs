@@ -11,6 +11,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::encode::{self, Format, Reel};
 use super::{Action, Plan, Template, guard};
+use crate::diagnostic::Diagnostic;
 use crate::error::{Error, Outcome, Status};
 use crate::limits;
 use crate::output::{self, Transaction};
@@ -62,12 +63,23 @@ pub(super) fn run(
         .filter(|reference| !reference.updates)
         .flat_map(|reference| job.paths(&reference.path))
         .collect();
-    guard::check_outputs(job.outputs(), read.chain(plan.scenes.iter().chain(&compared).map(PathBuf::as_path)))?;
+    // Only a file that exists can be lost, and learning what the other scenes read means loading them.
+    let is_at_risk = plan.scenes.len() > 1 && job.outputs().any(|path| path.exists());
+    let read_by_others =
+        if is_at_risk { plan.all_inputs.get_or_init(|| guard::inputs_of(plan)).as_slice() } else { &[] };
+    guard::check_outputs(
+        job.outputs(),
+        read.chain(plan.scenes.iter().chain(&compared).chain(read_by_others).map(PathBuf::as_path)),
+    )?;
     let transaction = Transaction::begin();
     job.act(&transaction)?;
     job.draw_frames(&transaction)?;
-    if plan.saves {
-        job.viewer.save(&transaction)?;
+    match (plan.saves, job.status) {
+        (true, Status::Done) => job.viewer.save(&transaction)?,
+        (true, _) => {
+            output::to_stderr(Diagnostic::warning("nothing is saved, as the picture does not match its reference"))
+        }
+        (false, _) => {}
     }
     if plan.out.as_ref().is_some_and(Template::is_stdout) {
         job.results.lines().for_each(output::to_stderr);
@@ -240,7 +252,7 @@ impl Job<'_> {
         self.stats.draw(self.renderer, &mut self.viewer, finish)?;
         let picture = self.renderer.read_picture();
         if let Some(reference) = reference {
-            let (status, line) = reference.check(transaction, self.scene, frame, &picture)?;
+            let (status, line) = reference.check(transaction, self.scene, frame, &picture, self.status)?;
             self.status = self.status.max(status);
             self.results += &line;
         }

@@ -6,6 +6,7 @@ mod guard;
 mod job;
 mod template;
 
+use std::cell::OnceCell;
 use std::path::PathBuf;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
@@ -46,6 +47,8 @@ pub(crate) struct Plan {
     pub highlights: bool,
     pub saves: bool,
     pub watches: bool,
+    /// What the scenes read, once that has been needed.
+    pub all_inputs: OnceCell<Vec<PathBuf>>,
 }
 
 /// A load of one of the plan's scenes, with the time that it took.
@@ -83,7 +86,7 @@ pub(crate) fn run(plan: &Plan) -> Status {
                 return error.status;
             }
         };
-        if plan.watches && outcome.is_ok() {
+        if plan.watches && matches!(outcome, Ok(Status::Done)) {
             to_stderr(format_args!("{}: up to date", scene.display()));
         }
         status = status.max(reported(outcome));

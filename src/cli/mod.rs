@@ -10,7 +10,7 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches};
 use plan::refuse;
 
 use crate::capture::{self, reported};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, nearest};
 use crate::error::{Outcome, Status};
 use crate::output::{self, to_stderr};
 use crate::scene::Request;
@@ -42,10 +42,32 @@ fn subcommand(command: &Command) -> Outcome<Status> {
     Ok(Status::Done)
 }
 
+/// Two slips make a word look like one scene too many.
+fn catch_slips(cli: &Cli) -> Outcome<()> {
+    let [first, .., last] = &cli.scenes[..] else { return Ok(()) };
+    let is_json = last.extension().is_some_and(|extension| extension == "json");
+    refuse(
+        is_json && cli.picking.dump_selection.is_some(),
+        format!("write --dump-selection={}, with `=`", last.display()),
+    )?;
+    let command = Cli::command();
+    let names: Vec<&str> = command.get_subcommands().map(clap::Command::get_name).collect();
+    let meant = nearest(&first.to_string_lossy(), &names).filter(|_| first.extension().is_none() && !first.exists());
+    refuse(
+        meant.is_some(),
+        format!("unknown subcommand `{}`: did you mean `{}`?", first.display(), meant.unwrap_or_default()),
+    )
+}
+
 fn view(cli: &Cli, matches: &ArgMatches) -> Outcome<Status> {
+    catch_slips(cli)?;
     if let Some(plan) = plan::plan(cli, matches)? {
         let has_picture = plan.out.is_some() || plan.reference.is_some();
         let idle = [
+            (
+                plan.out.as_ref().is_some_and(|out| out.typed.to_string_lossy().contains("%0")),
+                "`%` is part of the name; a sequence is written as f_{frame:4}.png",
+            ),
             (cli.no_ui, "--no-ui does nothing without a window"),
             (cli.paused, "--paused does nothing without a window"),
             (

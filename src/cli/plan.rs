@@ -56,6 +56,7 @@ pub(super) fn plan(cli: &Cli, matches: &ArgMatches) -> Outcome<Option<Plan>> {
         highlights: picking.highlight,
         saves: picking.save,
         watches: capture.watch,
+        all_inputs: Default::default(),
     };
     check_formats(&plan)?;
     check_names(&plan)?;

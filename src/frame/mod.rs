@@ -16,6 +16,7 @@ pub(crate) use sprites::Sprite;
 pub(crate) use stage::{Rotations, Stage};
 pub(crate) use view::View;
 
+use crate::asset::mesh::Mesh;
 use crate::asset::surface::Blend;
 use crate::particles::Memory;
 use crate::scene::Scene;
@@ -95,6 +96,14 @@ impl<'a> Frame<'a> {
 
     fn maker(&self, object: usize) -> Maker<'_> {
         Maker { scene: self.scene, view: &self.view, time: self.time, object, world: &self.worlds[object] }
+    }
+
+    /// The indices of a part's triangles from the farthest to the nearest, by their middles.
+    pub fn back_to_front(&self, object: usize, mesh: &Mesh) -> Vec<[u32; 3]> {
+        let away = (self.worlds[object].matrix3.transpose() * -self.view.axes.z_axis).normalize_or_zero().as_vec3();
+        let depth =
+            |triangle: &[u32; 3]| triangle.iter().map(|vertex| mesh.positions[*vertex as usize].dot(away)).sum();
+        sort::back_to_front(mesh.triangles().iter().map(depth)).map(|at| mesh.triangles()[at]).collect()
     }
 
     /// What the size of a sprite has been multiplied by, for its object's scale.

@@ -23,6 +23,8 @@ const IN_PIXELS: u32 = 1 << 24;
 const ADDITIVE: u32 = 1 << 25;
 const NEAREST: u32 = 1 << 26;
 const PICKABLE: u32 = 1 << 27;
+/// A bit for X, and one for Y.
+const MIRROR_SHIFT: u32 = 28;
 
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
@@ -65,6 +67,7 @@ impl Sprite {
         kind >= PictureKind::Square as u32
             && self.size.x == self.size.y
             && (self.angle == 0.0 || is_round)
+            && self.style >> MIRROR_SHIFT == 0
             && self.anchor == Vec2::splat(0.5)
             && self.style >> FACING_SHIFT & 3 == Facing::Screen as u32
             && self.size.y * scale <= largest
@@ -127,13 +130,18 @@ impl<'a> Maker<'a> {
 
     pub fn billboard(self, billboard: &Billboard) -> Sprite {
         let look = &billboard.look;
+        let lineage = std::iter::successors(Some(&self.scene.objects[self.object]), |object| {
+            Some(&self.scene.objects[object.parent?])
+        });
+        let mirrors =
+            lineage.fold(0, |mirrors, object| mirrors ^ object.placement.scale.truncate().is_negative_bitmask());
         let moment = Moment { time: self.time, life: 0.0, seed: billboard.seed };
         let sprite = self.showing(self.template(look), look, &look.picture, moment, billboard.height);
         Sprite {
             position: self.beside_eye(self.world.translation),
             size: sprite.size.with_x(billboard.width.unwrap_or(sprite.size.x)) * self.billboard_scale(billboard),
             angle: radians(billboard.angle.into()),
-            style: sprite.style | (billboard.facing as u32) << FACING_SHIFT,
+            style: sprite.style | (billboard.facing as u32) << FACING_SHIFT | mirrors << MIRROR_SHIFT,
             ..sprite
         }
     }

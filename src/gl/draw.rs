@@ -75,15 +75,6 @@ pub(crate) enum Mode {
     Strip = glow::TRIANGLE_STRIP,
 }
 
-/// Which faces are drawn.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) enum Faces {
-    #[default]
-    Both,
-    Front,
-    Back,
-}
-
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Pipeline {
     /// x, y, width and height; it may reach past the target.
@@ -93,7 +84,7 @@ pub(crate) struct Pipeline {
     /// With premultiplied alpha.
     pub blends: bool,
     pub alpha_to_coverage: bool,
-    pub faces: Faces,
+    pub culls_back: bool,
     pub front_is_clockwise: bool,
     pub wireframe: bool,
 }
@@ -157,7 +148,7 @@ impl Pipeline {
             (glow::BLEND, self.blends),
             (glow::SAMPLE_ALPHA_TO_COVERAGE, self.alpha_to_coverage),
             (glow::SAMPLE_ALPHA_TO_ONE, self.alpha_to_coverage),
-            (glow::CULL_FACE, self.faces != Faces::Both),
+            (glow::CULL_FACE, self.culls_back),
             (glow::PROGRAM_POINT_SIZE, true),
             (glow::DITHER, false),
         ];
@@ -169,7 +160,6 @@ impl Pipeline {
             api.depth_func(glow::LEQUAL);
             api.depth_mask(self.writes_depth);
             api.blend_func(glow::ONE, glow::ONE_MINUS_SRC_ALPHA);
-            api.cull_face(if self.faces == Faces::Back { glow::FRONT } else { glow::BACK });
             api.front_face(if self.front_is_clockwise { glow::CW } else { glow::CCW });
             api.polygon_mode(glow::FRONT_AND_BACK, if self.wireframe { glow::LINE } else { glow::FILL });
         }

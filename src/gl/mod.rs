@@ -16,7 +16,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 pub(crate) use context::{Headless, WindowSurface};
-pub(crate) use draw::{Attribute, Buffer, Draw, Faces, Mode, Number, Pipeline, Step};
+pub(crate) use draw::{Attribute, Buffer, Draw, Mode, Number, Pipeline, Step};
 use glow::HasContext;
 pub(crate) use program::{Program, Stage, Uniforms, Unit};
 pub(crate) use texture::{Format, Framebuffer, Layout, Sampler, Texture, Wrap};

@@ -101,6 +101,10 @@ impl Program {
         self.slots.iter().filter(|(_, slot)| matches!(slot.kind, Kind::Sampler(_))).map(|(name, _)| name.as_str())
     }
 
+    pub fn number_names(&self) -> impl Iterator<Item = &str> {
+        self.slots.iter().filter(|(_, slot)| !matches!(slot.kind, Kind::Sampler(_))).map(|(name, _)| name.as_str())
+    }
+
     /// Makes this the program that draws.
     pub fn select(&self) -> Uniforms<'_> {
         unsafe { self.handle.gl.api().use_program(Some(self.handle.id)) }

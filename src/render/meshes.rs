@@ -8,7 +8,7 @@ use crate::asset::mesh::Topology;
 use crate::asset::normals;
 use crate::asset::surface::{Blend, Map, Role, Shading, Wrap};
 use crate::error::Outcome;
-use crate::gl::{self, Faces, Mode, Pipeline, Uniforms};
+use crate::gl::{self, Mode, Pipeline, Uniforms};
 use crate::scene::object::{MeshBody, MeshPart};
 use crate::scene::sprite::Moment;
 
@@ -27,38 +27,29 @@ impl Pass<'_> {
             .set("sv_handedness", handedness as f32)
             .set("sv_identity", [object as u32, part.first_element]);
         self.supply_material(&uniforms, part)?;
-        let sides: &[Faces] = match part.double_sided {
-            false => &[Faces::Front],
-            // The far side of a closed shape must be blended first.
-            true if pipeline.blends
-                && material.surface.blend == Blend::Alpha
-                && part.mesh.topology == Topology::Triangles =>
-            {
-                &[Faces::Back, Faces::Front]
-            }
-            true => &[Faces::Both],
-        };
-        for &faces in sides {
-            let draw = gl::Draw {
-                target: &self.canvas.framebuffer,
-                pipeline: Pipeline {
-                    faces,
-                    front_is_clockwise: handedness < 0.0,
-                    wireframe: material.wireframe,
-                    ..pipeline
-                },
-                attributes: buffers.attributes(),
-                indices: buffers.indices.as_ref(),
-                mode: match part.mesh.topology {
-                    Topology::Triangles => Mode::Triangles,
-                    Topology::Lines => Mode::Lines,
-                    Topology::Points => Mode::Points,
-                },
-                vertices: part.mesh.indices.len(),
-                instances: body.instances as usize,
-            };
-            self.submit(&uniforms, variant, draw);
+        let is_sorted = pipeline.blends && material.surface.blend == Blend::Alpha && part.mesh.triangle_count() > 1;
+        if is_sorted {
+            self.renderer.stream.replace(&self.frame.back_to_front(object, &part.mesh))?;
         }
+        let draw = gl::Draw {
+            target: &self.canvas.framebuffer,
+            pipeline: Pipeline {
+                culls_back: !part.double_sided,
+                front_is_clockwise: handedness < 0.0,
+                wireframe: material.wireframe,
+                ..pipeline
+            },
+            attributes: buffers.attributes(),
+            indices: if is_sorted { Some(&self.renderer.stream) } else { buffers.indices.as_ref() },
+            mode: match part.mesh.topology {
+                Topology::Triangles => Mode::Triangles,
+                Topology::Lines => Mode::Lines,
+                Topology::Points => Mode::Points,
+            },
+            vertices: part.mesh.indices.len(),
+            instances: body.instances as usize,
+        };
+        self.submit(&uniforms, variant, draw);
         Ok(())
     }
 

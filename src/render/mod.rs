@@ -60,7 +60,7 @@ pub(crate) struct Renderer {
     resources: Resources,
     pages: Option<Pages>,
     in_use: InUse,
-    /// The sprites of the draw call under way.
+    /// The sprites or the sorted triangles of the draw call under way.
     stream: Buffer,
     targets: Option<Targets>,
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::variant::{Family, Variant};
 use crate::asset::AssetId;
-use crate::asset::glsl::Glsl;
+use crate::asset::glsl::{GIVEN_UNIFORMS, Glsl};
 use crate::diagnostic::Diagnostic;
 use crate::error::{Error, Outcome};
 use crate::gl::{Gl, Program, Stage, Unit};
@@ -135,7 +135,7 @@ pub(super) fn check_uniforms(shader: &Shader, program: &Program) -> Vec<Diagnost
         let fault = match program.uniform_shape(name) {
             None => Diagnostic::warning(format!("the shader does not use the uniform `{name}`")),
             Some((taken, _)) if taken != given => Diagnostic::error(format!(
-                "the uniform `{name}` takes {taken} in the shader, but the scene gives {given} numbers"
+                "the uniform `{name}` has a length of {taken} in the shader, and of {given} here"
             ))
             .hint("a `float` takes one number, a `vec2` to `vec4` two to four, and a colour is a `vec4`"),
             Some((_, true)) if uniform.values.iter().any(|value| value.fract() != 0.0) => {
@@ -144,6 +144,16 @@ pub(super) fn check_uniforms(shader: &Shader, program: &Program) -> Vec<Diagnost
             Some(_) => continue,
         };
         found.push(fault.at(shader.source.place(uniform.span.clone())));
+    }
+    let files = || [&shader.vertex, &shader.fragment].into_iter().flatten();
+    let is_set = |name: &str| {
+        name.starts_with("sv_")
+            || GIVEN_UNIFORMS.contains(&name)
+            || shader.uniforms.iter().any(|uniform| uniform.name == name)
+            || files().any(|glsl| glsl.assigns(name))
+    };
+    if let Some(name) = program.number_names().filter(|name| !is_set(name) && !name.starts_with("gl_")).min() {
+        found.push(Diagnostic::warning(format!("nothing sets the uniform `{name}`, so it is zero")).at(shader.place()));
     }
     if let Some(name) = program.sampler_names().filter(|name| !name.starts_with("sv_")).min() {
         let hint = "name the image in the shader's `textures`, and call `sample_` with that name";

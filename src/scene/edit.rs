@@ -1,5 +1,6 @@
 //! Writing rotations back into the text of a scene, leaving every other byte as it is.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 
@@ -13,29 +14,31 @@ use crate::files::{Files, Source};
 type Edit = (Range<usize>, String);
 
 /// The scene's file and its new bytes, with these objects' rotations. It is refused if the file has
-/// changed since it was loaded, so that no edit of the artist's is lost.
-pub(crate) fn with_rotations(
-    scene: &Scene,
-    rotations: impl Iterator<Item = (usize, DVec3)>,
-) -> Result<(&Path, Vec<u8>)> {
+/// changed since it was loaded, other than to `last_saved`, so that no edit of the artist's is lost.
+pub(crate) fn with_rotations<'a>(
+    scene: &'a Scene,
+    rotations: &BTreeMap<usize, DVec3>,
+    last_saved: Option<&[u8]>,
+) -> Result<(&'a Path, Vec<u8>)> {
     let source = scene.source.as_deref().ok_or_else(|| {
         Diagnostic::error("there is no scene file to save into")
             .hint("name the model in a scene; `sceneview new` writes one")
     })?;
     let refuse = |why: &str| Diagnostic::error(format!("not saved: {why}")).in_file(&source.path);
     let on_disk = Files::default().bytes(&source.path)?;
-    if Source::decode(&source.path, on_disk.clone()).text != source.text {
+    let is_ours = last_saved == Some(&on_disk);
+    if !is_ours && Source::decode(&source.path, on_disk.clone()).text != source.text {
         return Err(
             refuse("the file has changed since it was last loaded").hint("mend any errors in it, then save again")
         );
     }
-    if source.encode(&source.text) != on_disk {
+    if !is_ours && source.encode(&source.text) != on_disk {
         return Err(refuse("the file holds bytes that are not valid in its encoding, and saving would change them"));
     }
-    let edits_for = |(object, rotation): (usize, DVec3)| {
+    let edits_for = |(&object, &rotation): (&usize, &DVec3)| {
         edits(source, Value(&source.text[scene.objects[object].span.clone()]), rotation)
     };
-    let mut edits: Vec<Edit> = rotations.flat_map(edits_for).collect();
+    let mut edits: Vec<Edit> = rotations.iter().flat_map(edits_for).collect();
     edits.sort_by_key(|(range, _)| range.start);
     let mut text = source.text.clone();
     for (range, new) in edits.into_iter().rev() {
@@ -97,7 +100,7 @@ fn insertion(source: &Source, list: Value, neighbour: Option<&Item>, rotation: D
     if !indent.trim().is_empty() {
         return (end..end, format!(",{space}{field}"));
     }
-    let newline = if text.contains("\r\n") { "\r\n" } else { "\n" };
+    let newline = if text[..key.start - indent.len()].ends_with("\r\n") { "\r\n" } else { "\n" };
     let comma = tokens.next().filter(|token| *token == ",").map(|comma| source.range_of(comma).end);
     let rest_of_line = comma.map(|after| (after, text[after..].lines().next().unwrap_or_default()));
     match rest_of_line {

@@ -10,6 +10,7 @@ mod outline;
 mod read;
 pub(crate) mod shader;
 pub(crate) mod sprite;
+mod succession;
 mod syntax;
 
 use std::sync::Arc;
@@ -74,10 +75,6 @@ impl Scene {
         let names = self.objects.iter().map(|object| object.name.as_str());
         let unknown = || Diagnostic::error(format!("there is no object named `{name}`")).suggest(name, names.clone());
         names.clone().position(|known| known == name).ok_or_else(unknown)
-    }
-
-    pub fn text_of(&self, object: usize) -> Option<&str> {
-        self.source.as_ref().map(|source| &source.text[self.objects[object].span.clone()])
     }
 
     pub fn find_camera(&self, name: &str) -> Result<usize> {

@@ -8,6 +8,7 @@ use crate::diagnostic::{DECIMAL_COMMA, Diagnostic, Result, lookalike_hint};
 use crate::files::Source;
 use crate::limits;
 
+const FORMAT_VERSION: f64 = 1.0;
 pub(super) const OBJECT_KINDS: [&str; 5] = ["Mesh", "Billboard", "Points", "Emitter", "Group"];
 pub(super) const BACKSLASH: &str = "a single backslash starts an escape: write the path with / instead";
 
@@ -25,18 +26,23 @@ pub(super) fn check(source: &Source) -> Result<Value<'_>> {
             .error(&source.text[..0], "the file is empty")
             .hint("the smallest scene is `Scene(objects: [Mesh(geometry: Box())])`")
     })?;
-    check_size(source)?;
+    check_version_and_size(source)?;
     let options = ron::Options::default().with_recursion_limit(RECURSION_LIMIT);
     options.from_str::<IgnoredAny>(&source.text).map_err(|error| explain(source, &error))?;
     Ok(root)
 }
 
-/// Counts objects and their nesting in one quick pass, so that a huge scene is refused at once.
-fn check_size(source: &Source) -> Result<()> {
+/// One quick pass before any parsing: a later version may have other syntax, and a huge scene is refused at once.
+fn check_version_and_size(source: &Source) -> Result<()> {
     let (mut objects, mut deepest) = ((0, ""), (0, ""));
     let (mut depth, mut open_objects, mut previous) = (0, Vec::new(), "");
+    let mut is_version = false;
     for token in Tokens(&source.text) {
         depth += depth_change(token);
+        if is_version && token.parse::<f64>().is_ok_and(|version| version > FORMAT_VERSION) {
+            return Err(source.error(token, format!("this scene has version {token} and needs a newer sceneview: this one reads version {FORMAT_VERSION}")));
+        }
+        is_version = (depth, previous, token) == (1, "version", ":");
         if matches!(previous, "[" | ",") && OBJECT_KINDS.contains(&token) {
             while open_objects.pop_if(|opened_at| *opened_at >= depth).is_some() {}
             objects = (objects.0 + 1, if objects.0 <= limits::OBJECTS.most { token } else { objects.1 });

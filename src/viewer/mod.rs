@@ -12,7 +12,6 @@ use std::sync::Arc;
 pub(crate) use clock::Clock;
 use glam::{DMat3, DVec2, DVec3};
 pub(crate) use pick::{Hit, Pick, id_color};
-use rustc_hash::FxHashMap;
 
 use crate::error::Outcome;
 use crate::frame::framing::{self, Framing};
@@ -45,6 +44,13 @@ enum Grip {
     Pan(Camera),
 }
 
+/// What has been written to the scene's file since it was loaded.
+#[derive(Default)]
+struct Saved {
+    rotations: Rotations,
+    bytes: Option<Vec<u8>>,
+}
+
 pub(crate) struct Viewer {
     scene: Arc<Scene>,
     pub time: f64,
@@ -55,8 +61,7 @@ pub(crate) struct Viewer {
     framing: OnceCell<Framing>,
     selection: Option<usize>,
     rotations: Rotations,
-    /// Whether `rotations` are in the file, though it has not been loaded again yet.
-    is_saved: bool,
+    saved: Saved,
     undo: Vec<(usize, DVec3)>,
     drag: Option<(DVec2, Grip)>,
     memories: Memories,
@@ -74,7 +79,7 @@ impl Viewer {
             framing,
             selection,
             rotations,
-            is_saved: false,
+            saved: Saved::default(),
             undo,
             drag,
             memories,
@@ -155,9 +160,11 @@ impl Viewer {
                 let parent =
                     held.parent.map_or(DMat3::IDENTITY, |parent| self.stage().world(parent, self.time).matrix3);
                 let outer = parent * DMat3::from_quat(held.placement.spin_at(self.time));
+                let turned = angles(navigate::trackball(&self.current_camera(), outer, drag) * quaternion(rotation));
+                // An angle that the drag did not touch keeps all its digits.
                 self.rotate(
                     object,
-                    angles(navigate::trackball(&self.current_camera(), outer, drag) * quaternion(rotation)),
+                    DVec3::select((turned - rotation).abs().cmplt(DVec3::splat(1e-4)), rotation, turned),
                 );
             }
             Grip::Orbit(ref camera) => self.moved_camera = Some(navigate::orbit(camera, drag)),
@@ -167,7 +174,6 @@ impl Viewer {
 
     fn rotate(&mut self, object: usize, rotation: DVec3) {
         self.rotations.insert(object, rotation);
-        self.is_saved = false;
         // Particles that were born in the world started from the old rotation.
         self.memories.retain(|emitter, _| !(object..self.scene.objects[object].end).contains(emitter));
     }
@@ -182,20 +188,21 @@ impl Viewer {
     }
 
     /// The rotations that differ from those that were loaded.
-    fn changed_rotations(&self) -> impl Iterator<Item = (usize, DVec3)> {
+    fn changed_rotations(&self) -> Rotations {
         let all = self.rotations.iter().map(|(object, rotation)| (*object, *rotation));
-        all.filter(|(object, rotation)| *rotation != self.scene.objects[*object].placement.rotation)
+        all.filter(|(object, rotation)| *rotation != self.scene.objects[*object].placement.rotation).collect()
     }
 
     pub fn has_unsaved_rotations(&self) -> bool {
-        !self.is_saved && self.changed_rotations().next().is_some()
+        self.changed_rotations() != self.saved.rotations
     }
 
     pub fn save(&mut self, transaction: &Transaction) -> Outcome<()> {
         if self.has_unsaved_rotations() {
-            let (path, bytes) = edit::with_rotations(&self.scene, self.changed_rotations())?;
+            let rotations = self.changed_rotations();
+            let (path, bytes) = edit::with_rotations(&self.scene, &rotations, self.saved.bytes.as_deref())?;
             transaction.write_durably(path, &bytes)?;
-            self.is_saved = true;
+            self.saved = Saved { rotations, bytes: Some(bytes) };
         }
         Ok(())
     }
@@ -204,25 +211,14 @@ impl Viewer {
     pub fn replace_scene(&mut self, scene: Arc<Scene>) {
         let old = std::mem::replace(&mut self.scene, scene);
         let new = self.scene.clone();
-        let numbers = OnceCell::<FxHashMap<&str, usize>>::new();
-        let successor = |object: usize| {
-            let numbers =
-                numbers.get_or_init(|| new.objects.iter().map(|object| object.name.as_str()).zip(0..).collect());
-            numbers.get(old.objects[object].name.as_str()).copied()
-        };
-        // A rotation that is now the dragged one was saved from here, and is no edit.
-        let dragged = std::mem::take(&mut self.rotations);
+        let successors = std::cell::LazyCell::new(|| old.successors(&new));
+        let successor = |object: usize| successors[object];
+        let (dragged, saved) = (std::mem::take(&mut self.rotations), std::mem::take(&mut self.saved));
         let unedited = |object: usize| {
-            // A generated name goes by position, so it proves nothing once objects come or go.
-            let is_certain = old.objects[object].is_named || old.objects.len() == new.objects.len();
-            let rotation = |successor: &usize| new.objects[*successor].placement.rotation;
-            let is_ours = |successor: &usize| {
-                [Some(&old.objects[object].placement.rotation), dragged.get(&object)]
-                    .contains(&Some(&rotation(successor)))
-            };
-            successor(object)
-                .filter(is_ours)
-                .filter(|successor| is_certain || old.text_of(object) == new.text_of(*successor))
+            // A rotation that was saved from here is no edit.
+            let ours =
+                [Some(&old.objects[object].placement.rotation), dragged.get(&object), saved.rotations.get(&object)];
+            successor(object).filter(|successor| ours.contains(&Some(&new.objects[*successor].placement.rotation)))
         };
         self.rotations =
             dragged.iter().filter_map(|(object, rotation)| Some((unedited(*object)?, *rotation))).collect();
@@ -239,7 +235,7 @@ impl Viewer {
         if before != new.cameras.get(self.camera) {
             self.moved_camera = None;
         }
-        (self.framing, self.memories, self.is_saved) = Default::default();
+        (self.framing, self.memories) = Default::default();
     }
 }
 

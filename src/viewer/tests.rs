@@ -109,12 +109,49 @@ fn a_reload_keeps_the_users_changes_unless_the_file_changes_the_same_thing() {
 }
 
 #[test]
+fn an_unnamed_object_keeps_its_rotation_when_lines_move_or_change() {
+    let [cube, cone, ball] = ["Mesh(geometry: Box()),", "Mesh(geometry: Cone()),", "Mesh(geometry: Sphere()),"];
+    let text = |objects: &[&str]| format!("(cameras: [(position: (0, 0, 5))], objects: [{}])", objects.concat());
+    let mut viewer = viewer(&text(&[cube, cone]));
+    drag(&mut viewer, Some(0), [50, 0]);
+    for (objects, place) in
+        [(&[cone, cube][..], 1), (&[ball, cone, cube], 2), (&["Mesh(geometry: Box(2)),", ball, cone], 0)]
+    {
+        viewer.replace_scene(Scene::parse(&text(objects)).into());
+        assert_eq!((viewer.selection(), &viewer.rotations), (Some(place), &[(place, DVec3::Y * 45.0)].into()));
+    }
+}
+
+#[test]
+fn a_save_can_be_undone_and_saved_again_before_it_is_reloaded() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, text) = (
+        folder.path().join("a.ron"),
+        "(cameras: [(position: (0, 0, 5))], objects: [Billboard(rotation: (1.2345678, 0, 0))])",
+    );
+    std::fs::write(&path, text).unwrap();
+    let mut viewer = Viewer::new(
+        crate::scene::load(&Default::default(), &crate::scene::Request::new(&path)).scene.unwrap().into(),
+        [200, 200],
+        0.0,
+    );
+    let saved = |viewer: &mut Viewer| {
+        crate::output::Transaction::alone(|transaction| viewer.save(transaction)).unwrap();
+        std::fs::read_to_string(&path).unwrap()
+    };
+    drag(&mut viewer, Some(0), [50, 0]);
+    assert_eq!(saved(&mut viewer), text.replace("8, 0, 0", "8, 45, 0"));
+    send(&mut viewer, Input::Undo);
+    assert_eq!((viewer.has_unsaved_rotations(), saved(&mut viewer)), (true, text.into()));
+}
+
+#[test]
 fn saving_is_refused_once_the_file_has_changed() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.ron");
     std::fs::write(&path, "(objects: [Billboard()])").unwrap();
     let scene = crate::scene::load(&Default::default(), &crate::scene::Request::new(&path)).scene.unwrap();
     std::fs::write(&path, "(objects: [Billboard(size: 2)])").unwrap();
-    let error = crate::scene::edit::with_rotations(&scene, [(0, DVec3::Y)].into_iter()).unwrap_err();
+    let error = crate::scene::edit::with_rotations(&scene, &[(0, DVec3::Y)].into(), None).unwrap_err();
     assert!(error.message.contains("changed since"), "{error}");
 }

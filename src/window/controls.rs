@@ -11,9 +11,9 @@ const SLIP: f64 = 3.0;
 /// Of a touchpad's scrolling, to one notch of a wheel.
 const PIXELS_PER_NOTCH: f64 = 50.0;
 
-pub(super) const HELP: [(&str, &str); 14] = [
+pub(super) const HELP: [(&str, &str); 15] = [
     ("Left click", "Select"),
-    ("Left drag", "Turn an object; orbit from the background"),
+    ("Left drag", "Turn an object, or orbit"),
     ("Right or middle drag", "Pan"),
     ("Wheel", "Zoom"),
     ("Space", "Pause or play"),
@@ -26,6 +26,7 @@ pub(super) const HELP: [(&str, &str); 14] = [
     ("F12", "Screenshot"),
     ("Tab, H", "Panels, this help"),
     ("Esc", "Deselect"),
+    ("Ctrl+Q", "Close"),
 ];
 
 #[derive(Clone, Copy)]

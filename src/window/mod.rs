@@ -14,7 +14,7 @@ use panels::Panels;
 use session::Session;
 use winit::application::ApplicationHandler;
 use winit::dpi::PhysicalSize;
-use winit::event::WindowEvent;
+use winit::event::{ElementState, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy};
 use winit::window::{Window, WindowId};
 
@@ -204,8 +204,12 @@ impl Open {
         }
         // The panels have no text fields, and would take Tab and Space for themselves.
         let is_key = matches!(event, WindowEvent::KeyboardInput { .. } | WindowEvent::Ime(_));
-        let has_panels = self.panels.are_shown || self.panels.asks_to_close;
-        if has_panels && !is_key && self.egui.on_window_event(&self.surface.window, event).repaint {
+        let has_panels = self.panels.are_needed(&self.session);
+        // A slider that is held when the panels are hidden must still be let go.
+        let is_release = matches!(event, WindowEvent::MouseInput { state: ElementState::Released, .. });
+        if (has_panels && !is_key || is_release && self.egui.egui_ctx.egui_is_using_pointer())
+            && self.egui.on_window_event(&self.surface.window, event).repaint
+        {
             self.redraw_in(Duration::ZERO);
         }
         let context = self.egui.egui_ctx.clone();
@@ -230,7 +234,7 @@ impl Open {
             Command::KeepOpen => self.panels.asks_to_close = false,
             Command::SaveAndClose => {
                 self.session.is_finished = self.session.save();
-                (self.panels.asks_to_close, self.panels.are_shown) = (false, true);
+                self.panels.asks_to_close = false;
             }
             Command::Session(action) => return self.session.act(action),
         }
@@ -252,7 +256,7 @@ impl Open {
         self.surface.fit_to_window();
         self.session.draw(size)?;
         let mut commands = Vec::new();
-        if self.panels.are_shown || self.panels.asks_to_close {
+        if self.panels.are_needed(&self.session) {
             self.egui.run(window, |ui| commands.extend(self.panels.show(ui.ctx(), &self.session)));
             self.egui.paint(window);
         }

@@ -32,7 +32,14 @@ pub(super) enum Action {
 pub(super) struct Notice {
     pub text: String,
     pub is_error: bool,
-    pub since: Instant,
+    since: Instant,
+}
+
+impl Notice {
+    /// None once it has been shown for long enough.
+    pub fn time_left(&self) -> Option<Duration> {
+        Duration::from_secs(if self.is_error { 12 } else { 3 }).checked_sub(self.since.elapsed())
+    }
 }
 
 pub(super) struct Session {
@@ -125,9 +132,15 @@ impl Session {
                 (self.diagnostics, self.pick) = (warnings, None);
             }
             (Ok((scene, warnings)), None) => {
-                self.viewer = Some(self.options.settings.viewer(scene)?);
-                self.clock.set(time, !self.options.is_paused);
-                self.diagnostics = warnings;
+                match self.options.settings.viewer(scene) {
+                    Ok(viewer) => {
+                        self.clock.set(time, !self.options.is_paused);
+                        (self.viewer, self.diagnostics) = (Some(viewer), warnings);
+                    }
+                    // While the scene is being mended, a later save may still bring the camera.
+                    Err(error) if had_errors => self.diagnostics = error.diagnostics,
+                    Err(error) => return Err(error),
+                }
             }
         }
         self.diagnostics.iter().for_each(to_stderr);
@@ -219,8 +232,8 @@ impl Session {
                 self.is_stale = true;
                 let picked = self.renderer.input(viewer, input).map(|pick| self.pick = pick.or(self.pick));
                 self.survive(picked)?;
-                if let Some(pick) = self.pick.take_if(|_| input == Input::Release) {
-                    self.dump(pick)?;
+                if let Some(Err(error)) = self.pick.take_if(|_| input == Input::Release).map(|pick| self.dump(pick)) {
+                    self.tell(Err(error));
                 }
             }
         }

@@ -95,6 +95,7 @@ fn a_frame_repeats_on_a_mesh() {
     let atlas = with_atlas("Regions(image: \"q.png\", regions: {\"top\": (0, 0, 8, 4)})");
     let picture = folder.render(&atlas, "Mesh(geometry: Quad(size: (2, 2)), material: Material(texture: Frame(\"a\", 0), uv_scale: (2, 1), unlit: true))");
     assert_eq!([25, 75, 125, 175].map(|x| picture.at(x, 190)), [RED, GREEN, RED, GREEN]);
+    assert!(picture.at(99, 100)[0] > 170 && picture.at(100, 100)[1] > 170, "the seam is filtered from both sides");
 }
 
 /// The colours of the first `count` frames at 10 a second, as letters.
@@ -148,7 +149,8 @@ fn tags_durations_prefixes_and_indices_order_the_frames() {
     let frames = [("run10", 0), ("run2", 1), ("run1", 2), ("idle", 3)].map(entry).join(",");
     let tags = r#"[{"name": "back", "from": 1, "to": 3, "direction": "pingpong_reverse", "repeat": "2"}]"#;
     folder.write("strip.json", format!(r#"{{"frames": {{{frames}}}, "meta": {{"frameTags": {tags}}}}}"#));
-    folder.write("strip.atlas", "strip.png\nrun\nbounds:0,0,16,16\nindex:10\nrun\nbounds:16,0,16,16\nindex:9\n");
+    folder
+        .write("strip.atlas", "strip.png\nrun\nbounds:0,0,16,16\nindex:10\nmine:3\nrun\nbounds:16,0,16,16\nindex:9\n");
     let play = |sheet: &str, fields: &str| {
         played(
             &folder,
@@ -159,15 +161,17 @@ fn tags_durations_prefixes_and_indices_order_the_frames() {
     };
     assert_eq!(play("strip.json", "frames: \"run\""), "bggrbg");
     assert_eq!(play("strip.json", "frames: \"back\""), "wbggbw");
+    assert_eq!(play("strip.json", "frames: \"back\", mode: PingPong"), "wbggbw");
     assert_eq!(play("strip.atlas", "frames: \"run\", fps: 10"), "grgrgr");
 }
 
 #[test]
 fn a_pivot_is_the_anchor_and_premultiplied_pages_are_undone() {
     let folder = strip();
-    folder.write("strip.xml", r#"<TextureAtlas><SubTexture name="f" x="48" y="0" width="16" height="16" pivotX="0" pivotY="16"/></TextureAtlas>"#);
+    folder.write("strip.xml", r#"<TextureAtlas><SubTexture name="f01" x="0" y="0" width="16" height="16" pivotX="0" pivotY="16"/>
+        <SubTexture name="f02" x="48" y="0" width="16" height="16"/><SubTexture name="blank" x="0" y="0" width="0" height="0"/></TextureAtlas>"#);
     assert_eq!(
-        folder.render(&with_atlas("Sheet(\"strip.xml\")"), "Billboard(size: 0.5, sprite: Frame(\"a\", 0))").extent(),
+        folder.render(&with_atlas("Sheet(\"strip.xml\")"), "Billboard(size: 0.5, sprite: Frame(\"a\", 1))").extent(),
         [100, 50, 150, 100]
     );
     folder.paint("p.png", [2, 2], |_, _| [128; 4]);

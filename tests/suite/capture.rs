@@ -249,6 +249,10 @@ fn no_output_overwrites_a_scene_or_what_it_reads() {
         folder.run(&format!("a.ron {flags}")).exits(2).says("will not write");
     }
     assert!((folder.names(), folder.read("f2.png")) == before);
+    folder.write("f2.ron", "()");
+    for scenes in ["a.ron f2.ron", "f2.ron a.ron"] {
+        folder.run(&format!("{scenes} --size 8x8 -o {{scene}}.png")).exits(2).says("will not write f2.png");
+    }
 }
 
 #[test]

@@ -39,10 +39,12 @@ fn wrong_usage_exits_with_2_and_says_why() {
         ("--drag -1,0,5,5", "outside"),
         ("b.ron -o a.png", "{scene}"),
         ("x/a.ron -o {scene}.png", "the same {scene}"),
+        ("--dump-selection b.json", "--dump-selection=b.json"),
         ("b.ron", "a window shows one scene"),
     ] {
         folder.run(&format!("a.ron {flags}")).exits(2).says(expected);
     }
+    folder.run("chek a.ron").exits(2).says("did you mean `check`?");
     assert_eq!(folder.names(), ["a.ron"]);
 }
 

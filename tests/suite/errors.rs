@@ -51,7 +51,7 @@ fn faults_of_syntax_name_their_cause() {
 #[test]
 fn faults_in_the_scenes_own_fields() {
     for (fields, expected) in [
-        ("version: 2, novelty: 1", "needs a newer sceneview"),
+        ("version: 2, novelty: @1", "needs a newer sceneview"),
         ("seed: 1, seed: 2", "the field `seed` is repeated"),
         ("materials: {\"a\": Material(), \"a\": Material()}", "the key `a` is repeated"),
         ("duration: NaN", "finite"),

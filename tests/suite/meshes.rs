@@ -116,6 +116,20 @@ fn blending_is_linear_and_clamped_once() {
 }
 
 #[test]
+fn a_blended_mesh_sorts_its_own_triangles() {
+    let layer = |z: u32| format!("(-2, -1, {z}), (2, -1, {z}), (0, 2, {z}),");
+    let colors = "\"#ff000080\",".repeat(3) + &"\"blue\",".repeat(3);
+    let near_first = format!("Triangles(positions: [{}{}], colors: [{colors}])", layer(1), layer(0));
+    let mesh = |turn| {
+        format!(
+            "Mesh(geometry: {near_first}, rotation: (0, {turn}, 0), material: (unlit: true, blend: Alpha, double_sided: true))"
+        )
+    };
+    render(FLAT, &mesh(0)).shows(100, 100, [188, 0, 187]);
+    render(FLAT, &mesh(180)).shows(100, 100, BLUE);
+}
+
+#[test]
 fn triangles_lines_and_wireframe_are_drawn() {
     let triangle = "Triangles(positions: [(-1, -1, 0), (1, -1, 0), (1, 1, 0)], colors: [\"red\", \"red\", \"red\"])";
     render(FLAT, &format!("Mesh(geometry: {triangle}, material: Material(unlit: true))"))
@@ -279,4 +293,11 @@ fn images_are_read_by_content_in_every_format() {
     assert_eq!(nearest(folder.shoot("")), [BLUE, RED, WHITE, GREEN]);
     folder.write("misnamed.png", &jpeg[..jpeg.len() - 20]);
     folder.run("check a.ron").exits(3).says("cut off");
+}
+
+#[test]
+fn an_unused_alpha_byte_does_not_hide_an_image() {
+    let folder = Folder::new();
+    folder.write("a.tga", [0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 1, 0, 32, 0, 0, 0, 255, 0]);
+    assert_eq!(folder.render(FLAT, "Billboard(sprite: Image(\"a.tga\"))").middle(), RED);
 }

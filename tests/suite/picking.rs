@@ -182,6 +182,7 @@ fn without_save_or_after_a_failure_the_file_stays() {
     let folder = Folder::with(scene(FLAT, CUBE));
     folder.dump("--drag 100,100,150,100");
     folder.run("a.ron --size 200x200 --drag 100,100,150,100 --save -o a.ron/shot.png").exits(4);
+    folder.run("a.ron --size 200x200 --drag 100,100,150,100 --save --reference none.png").exits(1);
     assert_eq!(folder.text("a.ron"), scene(FLAT, CUBE));
     folder.dump("--drag 100,100,150,100 --save");
     assert_eq!(folder.text("a.ron"), scene(FLAT, "Mesh(name: \"cube\", rotation: (0, 45, 0), geometry: Box())"));

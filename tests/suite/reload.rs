@@ -91,6 +91,20 @@ fn a_link_its_target_and_a_swapped_folder_are_followed() {
 }
 
 #[test]
+fn the_working_folder_may_be_deleted_and_made_anew() {
+    let folder = Folder::new();
+    folder.write("fx/a.ron", filled(RED));
+    let running =
+        Background::start(folder.command("a.ron --watch --size 8x8 -o ../out.png").current_dir(folder.path("fx")));
+    let watched = Watched { running, folder };
+    watched.comes_to_show(RED);
+    fs::remove_dir_all(watched.folder.path("fx")).unwrap();
+    watched.running.wait_for("cannot find a.ron");
+    watched.folder.write("fx/a.ron", filled(GREEN));
+    watched.comes_to_show(GREEN);
+}
+
+#[test]
 fn files_and_folders_that_do_not_exist_yet_are_waited_for() {
     let watched = Watched::start(Folder::new(), "a.ron");
     watched.running.wait_for("cannot find a.ron");

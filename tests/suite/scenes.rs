@@ -30,7 +30,7 @@ fn every_scene_matches_its_baseline() {
 /// `// name` is a file for it to name.
 #[test]
 fn every_scene_in_the_docs_loads() {
-    let mut count = 0;
+    let (mut count, mut fences) = (0, 0);
     for page in files_in("docs", "md").into_iter().chain([project().join("README.md")]) {
         let (folder, text) = (Folder::new(), std::fs::read_to_string(&page).unwrap());
         ["data", "shaders"]
@@ -42,6 +42,7 @@ fn every_scene_in_the_docs_loads() {
         blocks("glsl\n// ")
             .filter_map(|block| block.split_once('\n'))
             .for_each(|(name, code)| folder.write(&format!("scenes/{name}"), code));
+        fences += text.matches("```ron").count();
         for block in blocks("ron\n") {
             folder.write("scenes/a.ron", block);
             let run = folder.run("scenes/a.ron --size 32x32 -o a.png");
@@ -49,5 +50,5 @@ fn every_scene_in_the_docs_loads() {
             count += 1;
         }
     }
-    assert!(count >= 8, "{count}");
+    assert!(count > 0 && count == fences, "{count} of {fences} blocks were found");
 }

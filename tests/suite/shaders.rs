@@ -45,7 +45,9 @@ fn uniforms_of_each_form_arrive() {
     folder.shoot("--time 4").shows(100, 100, [188, 102, 137]);
     folder.run("check a.ron").exits(0).says("warning: the shader does not use the uniform `spare`");
     folder.write("a.ron", scene(FLAT, &every_kind(&shader.replace("(9, 0.25)", "1"))[0]));
-    folder.run("check a.ron").exits(3).says("`b` takes 2");
+    folder.run("check a.ron").exits(3).says("`b` has a length of 2");
+    folder.write("a.ron", scene(FLAT, &every_kind(&shader.replace("\"a\": 0.5,", ""))[0]));
+    folder.run("check a.ron").exits(0).says("nothing sets the uniform `a`");
 }
 
 #[test]
@@ -142,6 +144,17 @@ fn an_error_names_the_artists_own_file_and_line() {
         folder.write("lib/b.glsl", include);
         folder.run("check a.ron").exits(3).says(expected).says("a.ron:1:");
     }
+}
+
+#[test]
+fn an_include_counts_once_in_whichever_branch_is_taken() {
+    let folder = Folder::new();
+    folder.write("b.glsl", "float b() { return 0.5; }");
+    folder.write(
+        "a.frag",
+        "#ifdef NO\n@#else\n@#endif\n@@".replace('@', "#include \"b.glsl\"\n") + &shade("return vec4(vec3(b()), 1);"),
+    );
+    folder.render(FLAT, "Billboard(shader: Shader(fragment: \"a.frag\"))").shows(100, 100, [188; 3]);
 }
 
 #[test]

@@ -88,6 +88,24 @@ fn anchor_angle_and_width_place_a_billboard() {
 }
 
 #[test]
+fn a_negative_scale_mirrors_a_billboard() {
+    let folder = Folder::new();
+    folder.paint_quarters("q.png");
+    let billboard = "Billboard(size: 2, sprite: Image(\"q.png\"), scale: (-1, 1, 1))";
+    assert_eq!(folder.render(FLAT, billboard).quarters(), [GREEN, RED, WHITE, BLUE]);
+    assert_eq!(
+        folder.render(FLAT, &format!("Group(scale: -1, children: [{billboard}])")).quarters(),
+        [BLUE, WHITE, RED, GREEN]
+    );
+}
+
+#[test]
+fn points_far_from_zero_stay_exact() {
+    let camera = "cameras: [Camera(position: (1e8, 0, 5), target: (1e8, 0, 0), projection: Orthographic(height: 2))]";
+    assert_eq!(render(camera, "Points(sprite: Square, points: [(100000000.25, 0, 0)])").extent(), [120, 95, 130, 105]);
+}
+
+#[test]
 fn each_facing_turns_its_own_way() {
     let from_above = "cameras: [Camera(position: (0, 1.7320508, 1), projection: Orthographic(height: 2))]";
     assert_eq!(render(from_above, "Billboard(facing: Screen)").extent(), [50, 50, 150, 150]);

@@ -167,6 +167,24 @@ fn a_broken_scene_shows_its_error_over_the_last_good_picture() {
 }
 
 #[test]
+fn the_tree_selects_and_the_timeline_scrubs() {
+    let desktop = Desktop::open(cube(), "--size 800x500 --paused", "1");
+    let comes_to = |x, y, is_so: fn(u8) -> bool| {
+        wait_until(&format!("{x},{y} changes"), || is_so(desktop.screen([800, 500]).at(x, y)[0]))
+    };
+    comes_to(400, 484, |red| red > 0);
+    comes_to(100, 55, |red| red > 0);
+    desktop.xdotool("mousemove 100 55 click 1");
+    comes_to(100, 55, |red| red > 140);
+    desktop.xdotool("mousemove 300 468 mousedown 1");
+    comes_to(250, 467, |red| red > 140);
+    desktop.xdotool("mousemove 790 468");
+    comes_to(450, 467, |red| red > 140);
+    desktop.xdotool("mouseup 1 key Tab");
+    desktop.comes_to_match("--size 800x500 --time 10 --select cube --highlight");
+}
+
+#[test]
 fn frames_closes_the_window_after_so_many() {
     let folder = cube();
     let (_server, display) = start_server(&folder);

@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use glam::Vec3;
+
 use super::fallback_names;
 use crate::asset::AssetId;
 use crate::asset::image::{self, Image};
@@ -22,8 +24,8 @@ pub(crate) struct FileMaterial {
     pub(super) name: String,
     pub(super) surface: Surface,
     pub(super) maps: Vec<Map<ImageRef>>,
-    /// MTL states no blend mode, so the images' transparency decides.
-    pub(super) infers_blend: bool,
+    /// Outside glTF, the images decide the blend mode, and an emissive one needs no colour beside it.
+    pub(super) is_implicit: bool,
 }
 
 /// A surface with its textures decoded.
@@ -36,7 +38,7 @@ pub(crate) struct Material {
 impl FileMaterial {
     pub(super) fn plain(name: &str) -> Self {
         let surface = Surface { double_sided: true, ..Surface::default() };
-        Self { name: name.to_owned(), surface, maps: Vec::new(), infers_blend: true }
+        Self { name: name.to_owned(), surface, maps: Vec::new(), is_implicit: true }
     }
 
     pub(super) fn load(&self, files: &Files) -> Result<Material> {
@@ -45,9 +47,12 @@ impl FileMaterial {
         for map in &self.maps {
             found.extend(map.image.load(files)?.map(|image| map.with_image(image)));
         }
+        if self.is_implicit && surface.emissive == Vec3::ZERO && found.iter().any(|map| map.role == Role::Emissive) {
+            surface.emissive = Vec3::ONE;
+        }
         let has_opacity = found.iter().any(|map| map.role == Role::Opacity);
         let coverage = found.iter().find(|map| map.role == if has_opacity { Role::Opacity } else { Role::Color });
-        if let Some(map) = coverage.filter(|_| self.infers_blend && surface.blend == Blend::Opaque) {
+        if let Some(map) = coverage.filter(|_| self.is_implicit && surface.blend == Blend::Opaque) {
             surface.blend = *files.cached((map.image.id, map.role), || Ok(blend_for(map)))?;
         }
         let mut maps: Vec<Map<_>> = Vec::new();

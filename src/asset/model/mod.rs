@@ -73,8 +73,8 @@ impl Model {
         };
         match (extension.as_str(), content) {
             ("obj", _) => obj::parse(Source::decode(path, bytes), content),
-            ("ply", _) => ply::parse(path, bytes, content),
-            ("xyz", _) => xyz::parse(&Source::decode(path, bytes)),
+            ("ply", _) => ply::parse(files, path, bytes, content),
+            ("xyz", _) => xyz::parse(files, &Source::decode(path, bytes)),
             (_, Content::Vertices) => Err(Diagnostic::error("points are read from PLY, OBJ and XYZ files")),
             ("stl", _) => stl::parse(path, bytes),
             ("gltf" | "glb", _) => gltf::parse(files, path, bytes),
@@ -131,18 +131,22 @@ fn origin_for(bounds: Bounds) -> DVec3 {
 }
 
 /// Joins pieces of a list of positions, and moves them to the origin that it returns.
-fn recentered(pieces: Vec<Vec<DVec3>>) -> (DVec3, Vec<Vec3>) {
+pub(crate) fn recentered(pieces: Vec<Vec<DVec3>>) -> (DVec3, Vec<Vec3>) {
     let origin = origin_for(
-        pieces.par_iter().map(|piece| Bounds::around(piece.iter().copied())).reduce(|| Bounds::EMPTY, Bounds::union),
+        pieces
+            .par_iter()
+            .map(|piece| Bounds::around(piece.iter().copied().filter(|position| position.is_finite())))
+            .reduce(|| Bounds::EMPTY, Bounds::union),
     );
     let mut positions = Vec::with_capacity(pieces.iter().map(Vec::len).sum());
     pieces.into_iter().for_each(|piece| positions.extend(piece.iter().map(|position| (*position - origin).as_vec3())));
     (origin, positions)
 }
 
-/// sRGB colours, counted from 0 to 1 or, if any passes 1.5, from 0 to 255.
+/// sRGB colours, counted to 1, 255 or 65535: the least of these that the brightest does not far pass.
 fn typed_colors(colors: &[Vec3]) -> Vec<crate::color::Color16> {
-    let white = if colors.iter().any(|color| color.max_element() > 1.5) { 255.0 } else { 1.0 };
+    let brightest = colors.iter().map(|color| color.max_element()).fold(0.0, f32::max);
+    let white = [1.0, 255.0].into_iter().find(|white| brightest <= 1.5 * white).unwrap_or(65535.0);
     colors.par_iter().map(|color| crate::color::pack(crate::color::decode_rgb(*color / white).extend(1.0))).collect()
 }
 

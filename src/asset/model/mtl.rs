@@ -110,15 +110,11 @@ impl Statements {
 
     fn finish(self) -> FileMaterial {
         let Self { mut material, shininess, .. } = self;
-        let has = |role| material.maps.iter().any(|map| map.role == role);
-        let (has_color_map, has_emissive_map) = (has(Role::Color), has(Role::Emissive));
+        let has_color_map = material.maps.iter().any(|map| map.role == Role::Color);
         let surface = &mut material.surface;
         // Maya writes black beside a map, where it means "the map alone".
         if has_color_map && surface.color.truncate() == Vec3::ZERO {
             surface.color = glam::Vec4::ONE;
-        }
-        if has_emissive_map && surface.emissive == Vec3::ZERO {
-            surface.emissive = Vec3::ONE;
         }
         // MeshLab writes `Tr 1` for an opaque object, and nobody exports an invisible one.
         let from_transparency = self.transparency.filter(|value| *value < 1.0).map(|value| 1.0 - value);

@@ -22,6 +22,10 @@ pub(super) fn parse(path: &Path, bytes: Vec<u8>) -> Result<Model> {
     let positions = match count.map(|count| count as usize) {
         // Read as a count, any four bytes of text ask for gigabytes.
         Some(count) if count <= room && count > 0 => binary(&bytes[HEADER_BYTES..], count)?,
+        // A writer that streams may never go back to fill in the count.
+        Some(0) if room > 0 && (bytes.len() - HEADER_BYTES).is_multiple_of(TRIANGLE_BYTES) => {
+            binary(&bytes[HEADER_BYTES..], room)?
+        }
         count => {
             let source = Source::decode(path, bytes);
             let is_text = !source.text.contains('\0')

@@ -80,12 +80,12 @@ fn mtl_copes_with_what_exporters_write() {
     let (path, files) = (folder.path().join("a.obj"), Files::default());
     std::fs::write(&path, OBJ).unwrap();
     image::GrayImage::new(2, 2).save(folder.path().join("my map.png")).unwrap();
-    let maps = "map_Kd -s 2 2 C:\\art\\my map.png\nbump my map.png -bm 0.5\nmap_Ks gone.png";
+    let maps = "map_Kd -s 2 2 C:\\art\\my map.png\nbump my map.png -bm 0.5\nmap_Ke gone.png";
     std::fs::write(folder.path().join("a.mtl"), format!("newmtl a b\nKd 0 0 0\nTr 1\nKs 1 1 1\nNs 0\n{maps}\n"))
         .unwrap();
     let Material { surface, maps } =
         &Model::load(&files, &path, Content::Everything).unwrap().materials(&files, &path).unwrap()[0];
-    assert_eq!((surface.color, surface.blend), (glam::Vec4::ONE, Blend::Opaque));
+    assert_eq!((surface.color, surface.blend, surface.emissive), (glam::Vec4::ONE, Blend::Opaque, Vec3::ZERO));
     assert!(matches!(surface.shading, Shading::Phong { specular: Vec3::ZERO, .. }));
     assert_eq!(
         maps.iter().map(|map| (map.role, map.strength[0])).collect::<Vec<_>>(),
@@ -114,6 +114,53 @@ fn ply_reads_text_both_byte_orders_and_strips() {
     assert_eq!(["big", "little"].map(|order| area(&mesh("a.ply", binary_ply(order, 3)))), [3.0; 2]);
 }
 
+#[test]
+fn ply_colours_take_their_range_from_the_whole_file() {
+    let cloud = |kind: &str, rows: [&str; 2]| {
+        let properties = ["x", "y", "z"].map(|name| format!("property float {name}\n")).concat()
+            + &["red", "green", "blue", "alpha"].map(|name| format!("property {kind} {name}\n")).concat();
+        mesh(
+            "a.ply",
+            format!(
+                "ply\nformat ascii 1.0\nelement vertex 3\n{properties}end_header\nnan 0 0 0 0 0 0\n0 0 0 {}\n1 0 0 {}\n",
+                rows[0], rows[1]
+            ),
+        )
+    };
+    assert_eq!(cloud("float", ["1.0001 1 1 1", "1 1 1 1"]).colors, [[65535; 4]; 2]);
+    assert_eq!(cloud("float", ["255 0 0 255", "1 0 0 51"]).colors, [[65535, 0, 0, 65535], [20, 0, 0, 13107]]);
+    assert_eq!(cloud("uchar", ["255 0 0 0", "0 0 0 0"]).colors[0], [65535, 0, 0, 65535]);
+}
+
+#[test]
+fn ply_faces_keep_their_own_textures() {
+    let faces = "element face 2\nproperty list uchar int vertex_indices\nproperty int texnumber\ncomment TextureFile a.png\ncomment TextureFile b.png";
+    let text = PLY
+        .replace("element tristrips 1\nproperty list int int vertex_indices", faces)
+        .replace("5 0 1 2 3 -1", "3 0 1 2 1\n3 1 3 2 0");
+    let parts: Vec<_> = parse("a.ply", text)
+        .unwrap()
+        .parts
+        .iter()
+        .map(|part| (part.material, part.mesh.positions[0].x, part.mesh.elements()))
+        .collect();
+    assert_eq!(parts, [(0, 1.0, 1), (1, 0.0, 1)]);
+}
+
+#[test]
+fn xyz_finds_its_colour_columns() {
+    for text in [
+        "0 0 0 255 0 0 0.3",
+        "0 0 0 255 0 0 128",
+        "0 0 0 0.3 255 0 0 0.6 0 0.8",
+        "0 0 0 65535 0 0",
+        "1\n0 0 0 9 255 0 0",
+        "//X Y Z Intensity R G B\n0 0 0 9 255 0 0",
+    ] {
+        assert_eq!(mesh("a.xyz", text).colors, [[65535, 0, 0, 65535]], "{text}");
+    }
+}
+
 fn binary_stl(count: u32) -> Vec<u8> {
     let numbers = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0, 0.0, 0.0, 0.0, 1.0, 0.0].map(f32::to_le_bytes);
     [format!("{:80}", "solid, but binary").as_bytes(), &count.to_le_bytes(), numbers.as_flattened(), &[0, 0]].concat()
@@ -122,7 +169,7 @@ fn binary_stl(count: u32) -> Vec<u8> {
 #[test]
 fn stl_reads_several_solids_and_binary_that_looks_like_text() {
     assert_eq!(area(&mesh("a.stl", format!("{STL}solid empty\nendsolid\n{STL}"))), 2.0);
-    assert_eq!(mesh("a.STL", binary_stl(1)).normals, [Vec3::Z; 3]);
+    assert_eq!([1, 0].map(|count| mesh("a.STL", binary_stl(count)).normals.clone()), [[Vec3::Z; 3]; 2]);
 }
 
 #[test]
@@ -206,6 +253,7 @@ fn damage_is_refused_by_name() {
     for (found, expected) in [
         (error("a.ply", binary_ply("big", 4_000_000_000)), "too short for 4000000000 of `vertex`"),
         (error("a.ply", PLY.replace("3 -1", "9 -1")), "index 9 is out of range"),
+        (error("a.ply", format!("{PLY}1 2")), "more numbers than its header declares"),
         (error("a.stl", binary_stl(u32::MAX)), "declares 4294967295 triangles, and holds 1"),
         (error("a.stl", &STL[..60]), "a.stl:5"),
         (error("a.obj", "v 0 0 0\nf 1 1 -2"), "a.obj:2:7: error: index -2 is out of range"),

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use super::{Model, recentered, typed_colors};
 use crate::asset::mesh::{Mesh, Topology};
 use crate::asset::words::{Words, chunks, lines, number};
-use crate::diagnostic::{DECIMAL_COMMA, Result};
-use crate::files::Source;
+use crate::diagnostic::{DECIMAL_COMMA, Diagnostic, Result};
+use crate::files::{Files, Source};
 use crate::limits;
 
 const MOST_COLUMNS: usize = 16;
@@ -24,7 +24,7 @@ fn is_data(line: &str) -> bool {
     !line.trim().is_empty() && !line.trim_start().starts_with(['#', '/']) && fields(line).next().is_some()
 }
 
-pub(super) fn parse(source: &Source) -> Result<Model> {
+pub(super) fn parse(files: &Files, source: &Source) -> Result<Model> {
     // A header of words, or a lone count, may stand before the first point.
     let is_point = |line: &&str| {
         let starts_as_number =
@@ -33,7 +33,7 @@ pub(super) fn parse(source: &Source) -> Result<Model> {
     };
     let first = lines(&source.text).find(is_point).unwrap_or(&source.text[source.text.len()..]);
     let columns = fields(first).count();
-    let body = &source.text[source.range_of(first).start..];
+    let (head, body) = source.text.split_at(source.range_of(first).start);
     limits::POINTS.check(memchr::memchr_iter(b'\n', body.as_bytes()).count() as f64)?;
     let parsed: Vec<_> = chunks(body).par_iter().map(|text| parse_chunk(source, text, columns)).collect();
     let (mut positions, mut extras) = (Vec::new(), Vec::new());
@@ -43,7 +43,8 @@ pub(super) fn parse(source: &Source) -> Result<Model> {
         extras.extend(own_extras);
     }
     let (origin, positions) = recentered(positions);
-    let colors = color_columns(&extras, columns).map_or(Vec::new(), |colors| typed_colors(&colors));
+    let colors = colors(files, source, head.trim_end().lines().last().unwrap_or_default(), &extras, columns)
+        .map_or(Vec::new(), |colors| typed_colors(&colors));
     Ok(Model::single(origin, Mesh { colors, ..Mesh::unindexed(Topology::Points, positions) }))
 }
 
@@ -68,18 +69,39 @@ fn parse_chunk(source: &Source, text: &str, columns: usize) -> Result<(Vec<DVec3
     Ok((positions, extras))
 }
 
-/// The first three columns in a row that can be a colour: not negative, and not unit vectors.
-fn color_columns(extras: &[f32], columns: usize) -> Option<Vec<Vec3>> {
+/// The three columns that `header` calls R, G and B; else the three that look most like a colour.
+fn colors(files: &Files, source: &Source, header: &str, extras: &[f32], columns: usize) -> Option<Vec<Vec3>> {
     let width = columns.min(MOST_COLUMNS).checked_sub(3).filter(|width| *width >= 3)?;
-    // Scanners write an intensity before the colour, and nothing else has seven columns but RGBA.
-    let ends_in_alpha = extras.chunks(width).all(|row| row[width - 1] == 255.0 || row[width - 1] == 1.0);
-    let starts: &[usize] = if width == 4 && !ends_in_alpha { &[1, 0] } else { &[0, 1, 3] };
-    starts.iter().filter(|start| **start + 3 <= width).find_map(|start| {
-        let colors: Vec<Vec3> = extras.chunks(width).map(|row| Vec3::from_slice(&row[*start..])).collect();
-        let in_range = colors.iter().all(|color| color.min_element() >= 0.0 && color.max_element() <= 255.0);
-        // Pure red, green and blue are unit vectors too, but no scan has only such normals.
-        let are_normals = colors.iter().all(|color| (color.length() - 1.0).abs() < 0.01)
-            && colors.iter().any(|color| color.max_element() < 1.0);
-        (in_range && !are_normals).then_some(colors)
-    })
+    let triples = |start: usize| extras.chunks(width).map(move |row| Vec3::from_slice(&row[start..]));
+    let names: Vec<String> = fields(header.trim_start_matches(['/', '#'])).map(str::to_lowercase).collect();
+    if names.len() == columns {
+        let red = names[3..].iter().position(|name| ["r", "rf", "red"].contains(&name.as_str()));
+        return red.filter(|red| red + 3 <= width).map(|red| triples(red).collect());
+    }
+    let are_levels = |start: &usize| {
+        triples(*start)
+            .all(|color| color.min_element() >= 0.0 && color.max_element() <= 65535.0 && color.fract() == Vec3::ZERO)
+            && triples(*start).any(|color| color.max_element() > 1.0)
+    };
+    // Pure red, green and blue are unit vectors too, but no scan has only such normals.
+    let are_shares = |start: &usize| {
+        let are_normals = triples(*start).all(|color| (color.length() - 1.0).abs() < 0.01)
+            && triples(*start).any(|color| color.max_element() < 1.0);
+        triples(*start).all(|color| color.min_element() >= 0.0 && color.max_element() <= 1.0) && !are_normals
+    };
+    let mut starts: Vec<usize> = (0..=width - 3).filter(are_levels).collect();
+    if starts.is_empty() {
+        starts = (0..=width - 3).filter(are_shares).collect();
+    }
+    // A PTS file begins with a count, and has an intensity before the colour.
+    let start = *starts.get(usize::from(header.trim().parse::<u64>().is_ok())).or(starts.first())?;
+    if starts.len() > 1 {
+        let warning = Diagnostic::warning(format!(
+            "columns {} to {} are taken as the colour, but others could be",
+            start + 4,
+            start + 6
+        ));
+        files.warn(warning.hint("name the columns in a first line, such as `X Y Z I R G B`").in_file(&source.path));
+    }
+    Some(triples(start).collect())
 }

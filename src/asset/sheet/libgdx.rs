@@ -22,13 +22,18 @@ struct Block<'a> {
 fn blocks(text: &str) -> Vec<Block<'_>> {
     let mut blocks: Vec<Block> = Vec::new();
     let mut after_gap = true;
-    for line in text.lines().map(str::trim) {
+    let mut lines = text.lines().map(str::trim).peekable();
+    while let Some(line) = lines.next() {
         if line.is_empty() {
             after_gap = true;
             continue;
         }
-        // A name may hold a colon too, as `C:\art\page.png` or `walk:2` does.
-        let is_entry = |(key, values): &(&str, &str)| KEYS.contains(&key.trim()) || values.contains([' ', ',']);
+        // A name may hold a colon too, as `walk:2` does, and a key may be the user's own.
+        let opens_frame = lines
+            .peek()
+            .is_some_and(|next| ["bounds:", "xy:", "rotate:", "index:"].iter().any(|key| next.starts_with(key)));
+        let is_entry =
+            |(key, values): &(&str, &str)| KEYS.contains(&key.trim()) || values.contains([' ', ',']) || !opens_frame;
         match (line.split_once(':').filter(is_entry), blocks.last_mut()) {
             (Some((key, values)), Some(block)) if !after_gap => block.entries.push((key.trim(), values.trim())),
             _ => blocks.push(Block { name: line, is_page: after_gap, entries: Vec::new() }),

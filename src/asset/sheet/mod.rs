@@ -69,12 +69,14 @@ impl Sheet {
         sheet.and_then(Self::checked).map_err(|error| error.in_file(&source.path))
     }
 
-    fn checked(self) -> Result<Self> {
+    fn checked(mut self) -> Result<Self> {
         if self.frames.is_empty() {
             return Err(Diagnostic::error("the sprite sheet has no frames")
                 .hint("the formats are TexturePacker and Aseprite JSON, Starling XML and libGDX atlases"));
         }
         limits::ATLAS_FRAMES.check(self.frames.len() as f64)?;
+        // A packer may trim a blank frame down to nothing.
+        self.frames.iter_mut().for_each(|frame| frame.cut.size = frame.cut.size.map(|side| side.max(1)));
         Ok(self)
     }
 
@@ -161,8 +163,11 @@ fn offset_pair(offset: [f64; 2]) -> [i64; 2] {
     offset.map(|value| i64::from(value.round() as i32))
 }
 
-/// Makes a sequence run there and back, without showing either end twice.
-pub(crate) fn add_way_back<T: Clone>(frames: &mut Vec<T>) {
+/// Makes a sequence run there and back, without showing either end twice, unless it does so already.
+pub(crate) fn add_way_back(frames: &mut Vec<usize>) {
+    if frames.iter().skip(1).eq(frames.iter().skip(1).rev()) {
+        return;
+    }
     let inner = frames.get(1..frames.len().saturating_sub(1)).unwrap_or_default().to_vec();
     frames.extend(inner.into_iter().rev());
 }

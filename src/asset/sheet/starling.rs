@@ -1,7 +1,8 @@
 //! Starling and Sparrow XML.
 
-use glam::DVec2;
+use glam::{DVec2, Vec2};
 use roxmltree::{Document, Node};
+use rustc_hash::FxHashMap;
 
 use super::{Cut, Frame, Page, Sheet, offset_pair, pixel_pair};
 use crate::asset::words::number;
@@ -13,7 +14,16 @@ pub(super) fn parse(source: &Source) -> Result<Sheet> {
     let root = document.root_element();
     let page = Page { image: root.attribute("imagePath").unwrap_or_default().to_owned(), premultiplied: false };
     let frames = root.children().filter(|node| node.has_tag_name("SubTexture")).map(|node| frame(source, node));
-    Ok(Sheet { pages: vec![page], frames: frames.collect::<Result<_>>()?, ..Sheet::default() })
+    let mut frames: Vec<Frame> = frames.collect::<Result<_>>()?;
+    // Adobe Animate gives a pivot to the first frame of an animation only.
+    let mut pivots = FxHashMap::default();
+    for frame in &mut frames {
+        let size = Vec2::from(frame.cut.size.map(|side| side as f32));
+        let in_pixels = pivots.entry(frame.name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned()).or_default();
+        *in_pixels = frame.pivot.map(|pivot| pivot * size).or(*in_pixels);
+        frame.pivot = in_pixels.map(|pivot: Vec2| pivot / size).filter(|pivot| pivot.is_finite());
+    }
+    Ok(Sheet { pages: vec![page], frames, ..Sheet::default() })
 }
 
 fn syntax_error(source: &Source, error: &roxmltree::Error) -> Diagnostic {

@@ -35,8 +35,6 @@ use crate::color;
 use crate::diagnostic::Diagnostic;
 use crate::limits::Limit;
 
-const FORMAT_VERSION: u64 = 1;
-
 /// Entries at fault are None.
 type Named<T> = OnceCell<BTreeMap<String, Option<T>>>;
 
@@ -106,15 +104,8 @@ impl<'a> Reader<'a> {
     }
 
     fn scene(&self, fields: &mut Fields<'_, 'a>, seed: Option<u64>, builtins: Arc<Builtins>) -> Read<Scene> {
-        let version = fields.or("version", FORMAT_VERSION, values::at_least(1));
-        if version > FORMAT_VERSION {
-            let message = format!(
-                "this scene has version {version} and needs a newer sceneview: this one reads version {FORMAT_VERSION}"
-            );
-            fields.refuse(&["version"], Diagnostic::error(message));
-            fields.take_all();
-            return Err(Failure::Reported);
-        }
+        // `syntax::check` has refused a later one.
+        fields.get("version", values::at_least(1));
         let own_seed = fields.or("seed", 0, values::seed);
         self.seed.set(seed.unwrap_or(own_seed));
         let atlases = fields.get("atlases", |value| self.report.map(value, |_, item| self.atlas(item.value)));

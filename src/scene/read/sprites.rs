@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use glam::{DVec2, DVec3, Vec3, Vec4};
+use glam::{DVec2, DVec3, Vec4};
 
 use super::fields::{Failure, Fields, Read};
 use super::picture::Use;
 use super::{Reader, add_up, values};
 use crate::asset::mesh::{Mesh, Topology};
-use crate::asset::model::Model;
+use crate::asset::model::{Model, recentered};
 use crate::asset::surface::Blend;
 use crate::diagnostic::Diagnostic;
 use crate::scene::object::{Billboard, Extent, Facing, OwnLook, Points};
@@ -93,11 +93,12 @@ impl<'a> Reader<'a> {
         let (origin, cloud, own) = match (listed, model) {
             (None, Some(model)) => (model.origin, model.parts[0].mesh.clone(), Vec::new()),
             (Some(listed), None) => {
-                let (positions, mut own): (Vec<Vec3>, Vec<OwnLook>) = listed.into_iter().unzip();
+                let (positions, mut own): (Vec<DVec3>, Vec<OwnLook>) = listed.into_iter().unzip();
                 if own.iter().all(|own| own.size.is_none() && own.color.is_none() && own.picture.is_none()) {
                     own = Vec::new();
                 }
-                (DVec3::ZERO, Arc::new(Mesh::unindexed(Topology::Points, positions)), own)
+                let (origin, positions) = recentered(vec![positions]);
+                (origin, Arc::new(Mesh::unindexed(Topology::Points, positions)), own)
             }
             _ => {
                 fields.refuse(&["file"], Diagnostic::error("`Points` takes either `points` or `file`"));
@@ -109,9 +110,9 @@ impl<'a> Reader<'a> {
         Ok(Points { look, size: size as f32, angle, origin, extent, cloud, own, seed })
     }
 
-    fn point(&self, value: Value<'a>, look: &Look, object_size: f64) -> Read<(Vec3, OwnLook)> {
+    fn point(&self, value: Value<'a>, look: &Look, object_size: f64) -> Read<(DVec3, OwnLook)> {
         if value.is_sequence() && value.items().all(|item| item.key.is_none()) {
-            return Ok((values::vector(value)?.as_vec3(), OwnLook::default()));
+            return Ok((values::vector(value)?, OwnLook::default()));
         }
         self.report.record(value, "Point", |fields| {
             let position = fields.need("position", values::vector);
@@ -120,7 +121,7 @@ impl<'a> Reader<'a> {
             let picture =
                 fields.get("sprite", |value| self.picture(value, look.usage(size.unwrap_or(object_size), false)));
             picture.iter().for_each(|picture| self.note_kind(look, picture));
-            Ok((position?.as_vec3(), OwnLook { size: size.map(|size| size as f32), color, picture }))
+            Ok((position?, OwnLook { size: size.map(|size| size as f32), color, picture }))
         })
     }
 }

@@ -166,6 +166,7 @@ pub(super) fn color(value: Value) -> Read<Vec4> {
 }
 
 fn color_numbers(value: Value) -> Read<Vec4> {
+    const BRIGHTER: &str = "for more than white, use `intensity`";
     let channels = value.items().take(9).map(|item| number(item.value).map(|c| c as f32)).collect::<Read<Vec<_>>>()?;
     let rgba = match channels[..] {
         [r, g, b] => Vec4::new(r, g, b, 1.0),
@@ -178,7 +179,8 @@ fn color_numbers(value: Value) -> Read<Vec4> {
     let error = expected("a colour whose numbers run from 0 to 1", value);
     let [r, g, b] = rgba.truncate().to_array().map(|channel| channel as u8);
     Err(match rgba.max_element() {
-        ..=9.0 => blame_decimal_comma(value, error.hint("for more than white, use `intensity`")),
+        ..=9.0 if channels.len() == 4 && value.0.contains(", ") => blame_decimal_comma(value, error.hint(BRIGHTER)),
+        ..=9.0 => error.hint(BRIGHTER),
         _ => error.hint(format!("these look like 0 to 255: write \"#{r:02x}{g:02x}{b:02x}\"")),
     }
     .into())

@@ -8,8 +8,8 @@ use crate::diagnostic::{Diagnostic, Place};
 use crate::window::session::Session;
 use crate::window::theme::{DIM, ERROR, GAP, TEXT, WARNING};
 
-pub(super) fn show(context: &Context, session: &Session) {
-    if session.diagnostics.is_empty() {
+pub(super) fn show(context: &Context, session: &Session, dismissed: &mut Vec<Diagnostic>) {
+    if session.diagnostics.is_empty() || session.diagnostics == *dismissed {
         return;
     }
     let screen = context.content_rect();
@@ -29,6 +29,8 @@ pub(super) fn show(context: &Context, session: &Session) {
                 "Waiting for a save that mends this"
             };
             ui.label(RichText::new(state).color(DIM));
+        } else if ui.small_button("Dismiss").clicked() {
+            dismissed.clone_from(&session.diagnostics);
         }
         ScrollArea::vertical()
             .max_height(screen.height() * share)

@@ -3,14 +3,13 @@
 mod errors;
 mod timeline;
 
-use std::time::Duration;
-
 use egui::{Align2, Area, Color32, Context, FontId, Grid, Id, RichText, ScrollArea, Sense, Ui, Vec2, vec2};
 use glam::DVec3;
 
 use super::controls::{Command, HELP};
 use super::session::Session;
 use super::theme::{self, ACCENT, DIM, ERROR, GAP, TEXT};
+use crate::diagnostic::Diagnostic;
 use crate::viewer::{Input, Viewer};
 
 const TREE_WIDTH: f32 = 170.0;
@@ -24,6 +23,8 @@ pub(super) struct Panels {
     shows_tree: bool,
     /// The selection that the tree last scrolled to.
     revealed: Option<usize>,
+    /// The warnings that the user has closed.
+    dismissed: Vec<Diagnostic>,
 }
 
 fn panel(context: &Context, name: &str, anchor: Align2, offset: Vec2, contents: impl FnOnce(&mut Ui)) {
@@ -33,7 +34,20 @@ fn panel(context: &Context, name: &str, anchor: Align2, offset: Vec2, contents: 
 
 impl Panels {
     pub fn new(are_shown: bool) -> Self {
-        Self { are_shown, shows_help: false, asks_to_close: false, shows_tree: true, revealed: None }
+        Self {
+            are_shown,
+            shows_help: false,
+            asks_to_close: false,
+            shows_tree: true,
+            revealed: None,
+            dismissed: Vec::new(),
+        }
+    }
+
+    /// A question, or the news that something has failed, shows even while the panels are hidden.
+    pub fn are_needed(&self, session: &Session) -> bool {
+        let has_failure = session.notice.as_ref().is_some_and(|notice| notice.is_error && notice.time_left().is_some());
+        self.are_shown || self.asks_to_close || has_failure
     }
 
     pub fn show(&mut self, context: &Context, session: &Session) -> Vec<Command> {
@@ -41,6 +55,7 @@ impl Panels {
         if self.asks_to_close {
             close_question(context, &mut commands);
         }
+        notice(context, session);
         if !self.are_shown {
             return commands;
         }
@@ -53,8 +68,7 @@ impl Panels {
         } else if !session.has_errors() {
             panel(context, "loading", Align2::CENTER_CENTER, Vec2::ZERO, |ui| _ = ui.label("Loading..."));
         }
-        errors::show(context, session);
-        notice(context, session);
+        errors::show(context, session, &mut self.dismissed);
         if self.shows_help {
             help(context);
         }
@@ -132,7 +146,8 @@ fn selection(context: &Context, viewer: &Viewer) {
     let object = &viewer.scene().objects[number];
     panel(context, "selection", Align2::RIGHT_TOP, Vec2::ZERO, |ui| {
         ui.horizontal(|ui| {
-            ui.label(RichText::new(&object.name).size(15.0).color(ACCENT));
+            ui.set_max_width(TREE_WIDTH);
+            ui.add(egui::Label::new(RichText::new(&object.name).size(15.0).color(ACCENT)).truncate());
             ui.label(RichText::new(object.body.kind()).color(DIM));
         });
         let rotation = viewer.stage().rotation(number);
@@ -156,27 +171,28 @@ fn selection(context: &Context, viewer: &Viewer) {
 }
 
 fn notice(context: &Context, session: &Session) {
-    let Some(notice) = &session.notice else { return };
-    let Some(left) = Duration::from_secs(if notice.is_error { 12 } else { 3 }).checked_sub(notice.since.elapsed())
-    else {
+    let Some((notice, left)) = session.notice.as_ref().and_then(|notice| Some((notice, notice.time_left()?))) else {
         return;
     };
     context.request_repaint_after(left);
-    panel(context, "notice", Align2::CENTER_BOTTOM, vec2(0.0, -50.0), |ui| {
-        ui.add(
-            egui::Label::new(RichText::new(&notice.text).color(if notice.is_error { ERROR } else { TEXT })).extend(),
-        );
+    let anchor = if session.has_errors() { Align2::CENTER_CENTER } else { Align2::CENTER_TOP };
+    panel(context, &notice.text, anchor, Vec2::ZERO, |ui| {
+        ui.set_max_width(context.content_rect().width() - 4.0 * GAP);
+        ui.label(RichText::new(&notice.text).color(if notice.is_error { ERROR } else { TEXT }));
     });
 }
 
 fn help(context: &Context) {
     panel(context, "help", Align2::CENTER_CENTER, Vec2::ZERO, |ui| {
-        Grid::new("keys").spacing([24.0, 5.0]).show(ui, |ui| {
-            for (keys, meaning) in HELP {
-                ui.label(RichText::new(keys).color(ACCENT));
-                ui.label(meaning);
-                ui.end_row();
-            }
+        let room = context.content_rect().size() - Vec2::splat(4.0 * GAP);
+        ScrollArea::both().max_width(room.x).max_height(room.y).min_scrolled_height(room.y).show(ui, |ui| {
+            Grid::new("keys").spacing([16.0, 2.0]).show(ui, |ui| {
+                for (keys, meaning) in HELP {
+                    ui.label(RichText::new(keys).color(ACCENT));
+                    ui.label(meaning);
+                    ui.end_row();
+                }
+            });
         });
     });
 }

@@ -46,14 +46,15 @@ pub(super) fn show(context: &Context, session: &Session, viewer: &Viewer, comman
             for ((icon, tip), action) in buttons {
                 commands.extend(icon_button(ui, icon).on_hover_text(tip).clicked().then_some(Command::from(action)));
             }
-            let (is_roomy, duration) = (width > 640.0, viewer.scene().duration);
-            ui.spacing_mut().slider_width = (width - if is_roomy { 440.0 } else { 270.0 }).max(30.0);
+            let (has_frame_time, has_camera, duration) = (width > 400.0, width > 520.0, viewer.scene().duration);
+            let taken = 262.0 + 79.0 * f32::from(has_frame_time) + 88.0 * f32::from(has_camera);
+            ui.spacing_mut().slider_width = (width - taken).max(30.0);
             let mut time = viewer.time.min(duration);
             if ui.add(Slider::new(&mut time, 0.0..=duration).show_value(false).smart_aim(false)).changed() {
                 commands.push(Action::Scrub(time).into());
             }
             ui.label(RichText::new(format!("{:7.2} s", viewer.time)).monospace());
-            if is_roomy {
+            if has_frame_time {
                 let counts = session.stats.counts;
                 let details = format!(
                     "{} draw calls\n{} triangles\n{} particles",
@@ -61,6 +62,8 @@ pub(super) fn show(context: &Context, session: &Session, viewer: &Viewer, comman
                 );
                 ui.label(RichText::new(format!("{:6.1} ms", session.stats.frame_ms(30))).monospace().color(DIM))
                     .on_hover_text(details);
+            }
+            if has_camera {
                 let cameras = &viewer.scene().cameras;
                 let name =
                     cameras.get(viewer.camera).map_or("framing", |camera| camera.name.as_deref().unwrap_or("camera"));

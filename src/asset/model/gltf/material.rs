@@ -88,7 +88,7 @@ pub(super) fn convert(root: &json::Root, images: &[ImageRef], material: &json::M
     add!(Role::Emissive, material.emissive_texture, 1.0);
     add!(Role::Normal, normal, normal.as_ref().map_or(1.0, |info| info.scale));
     add!(Role::Occlusion, occlusion, occlusion.as_ref().map_or(1.0, |info| info.strength.0));
-    Ok(FileMaterial { name: String::new(), surface, maps, infers_blend: false })
+    Ok(FileMaterial { name: String::new(), surface, maps, is_implicit: false })
 }
 
 fn map(

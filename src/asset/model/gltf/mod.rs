@@ -88,6 +88,13 @@ fn read_root(files: &Files, source: &Source) -> Result<Root> {
         return Err(Diagnostic::error(format!("the model requires {}, which cannot be read", lacking.join(" and ")))
             .hint("export it again without that extension"));
     }
+    let used = document.get("extensionsUsed").and_then(Value::as_array).into_iter().flatten();
+    if let Some(name) = used.filter_map(Value::as_str).find(|name| name.ends_with("pbrSpecularGlossiness")) {
+        files.warn(
+            Diagnostic::warning(format!("{name} is not read, so its materials may lack their colours"))
+                .in_file(&source.path),
+        );
+    }
     // What is not drawn is dropped unread, so that an extension inside it cannot fail the file.
     let mut take =
         |key: &str| document.remove(key).is_some_and(|list| list.as_array().is_some_and(|list| !list.is_empty()));

@@ -4,7 +4,7 @@ use glam::{DVec3, Vec2, Vec3};
 
 use crate::asset::mesh::Topology;
 use crate::asset::words::{Words, check_keyword, number, unexpected};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::files::Source;
 
 /// Stands in a corner for a UV or normal that it does not give.
@@ -80,6 +80,10 @@ impl<'a> Cursor<'a> {
 
     fn word(&mut self) -> &'a str {
         self.skip_while(|byte| byte > b' ')
+    }
+
+    fn too_short(&self, error: Diagnostic) -> Diagnostic {
+        if self.at == self.text.len() { error.hint("the file may be cut off") } else { error }
     }
 
     fn rest_of_line(&mut self) -> Words<'a> {
@@ -177,9 +181,7 @@ impl Chunk {
                 self.positions.push(DVec3::from_slice(&values));
             }
             _ => {
-                return Err(source
-                    .error(keyword, format!("`{keyword}` has too few numbers"))
-                    .hint("the file may be cut off"));
+                return Err(cursor.too_short(source.error(keyword, format!("`{keyword}` has too few numbers"))));
             }
         }
         Ok(())
@@ -211,7 +213,7 @@ impl Chunk {
         }
         if (corners as usize) < topology.corners() {
             let message = format!("`{keyword}` needs at least {} vertices", topology.corners());
-            return Err(source.error(keyword, message).hint("the file may be cut off"));
+            return Err(cursor.too_short(source.error(keyword, message)));
         }
         match self.statements.last_mut() {
             Some((Statement::Element { topology: t, corners: c }, run)) if (*t, *c) == (topology, corners) => *run += 1,

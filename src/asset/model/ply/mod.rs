@@ -1,34 +1,63 @@
 //! Stanford PLY. Written here because the usual crate builds a map for every vertex, which is far
 //! too slow for a million points, and trusts the header's counts.
 
+mod colors;
 mod reader;
 
 use std::path::Path;
 
-use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
+use colors::ColorColumns;
+use glam::{DVec2, DVec3, Vec2};
 use rayon::prelude::*;
-use reader::{Body, Element, Header, Row, Type};
+use reader::{Body, Element, Header, Row};
 
 use super::material::ImageRef;
-use super::{Content, Model, recentered};
+use super::{Content, FileMaterial, Model, Part, recentered};
 use crate::asset::mesh::{Mesh, Topology, strip_triangles, triangulate};
 use crate::asset::normals::{self, Smoothing};
 use crate::asset::surface::{Map, Role};
-use crate::color::{self, Color16, WHITE16};
+use crate::color::{Color16, WHITE16};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::files::Files;
 use crate::limits;
 
-pub(super) fn parse(path: &Path, bytes: Vec<u8>, content: Content) -> Result<Model> {
+pub(super) fn parse(files: &Files, path: &Path, bytes: Vec<u8>, content: Content) -> Result<Model> {
     reader::open(path, bytes, |header, body| {
-        let (origin, mesh) = read_mesh(header, body, content)?;
-        let mut model = Model::single(origin, mesh);
-        let texture = header.texture.clone().map(|name| ImageRef::File { named_in: path.to_owned(), name });
-        model.materials[0].maps.extend(texture.map(|image| Map::new(Role::Color, image)));
+        let (origin, mut mesh, texture_numbers) = read_mesh(header, body, content)?;
+        if mesh.topology == Topology::Points && !mesh.positions.iter().all(|position| position.is_finite()) {
+            // A depth camera marks the pixels without a reading so.
+            let all = mesh.indices.len();
+            mesh = mesh.subset(mesh.indices.iter().copied().filter(|at| mesh.positions[*at as usize].is_finite()));
+            let message = format!("{} points that are not finite numbers are left out", all - mesh.indices.len());
+            files.warn(Diagnostic::warning(message).in_file(path));
+        }
+        let textured = |name: &String| {
+            let image = ImageRef::File { named_in: path.to_owned(), name: name.clone() };
+            FileMaterial { maps: vec![Map::new(Role::Color, image)], ..FileMaterial::plain("") }
+        };
+        let part = |material: usize| {
+            let own = mesh
+                .triangles()
+                .iter()
+                .zip(&texture_numbers)
+                .filter(|(_, number)| usize::from(**number).min(header.textures.len() - 1) == material);
+            Part { mesh: mesh.subset(own.flat_map(|(triangle, _)| *triangle)).into(), material }
+        };
+        let mut model = match header.textures.len() {
+            count @ 2..=256 if !texture_numbers.is_empty() => {
+                Model { origin, parts: (0..count).map(part).collect(), ..Model::default() }
+            }
+            _ => Model::single(origin, mesh),
+        };
+        if !header.textures.is_empty() {
+            model.materials = header.textures.iter().map(textured).collect();
+        }
         Ok(model)
     })
 }
 
-fn read_mesh(header: &Header, mut body: Body, content: Content) -> Result<(DVec3, Mesh)> {
+/// With the number of each triangle's texture.
+fn read_mesh(header: &Header, mut body: Body, content: Content) -> Result<(DVec3, Mesh, Vec<u8>)> {
     let vertex_count =
         header.elements.iter().find(|element| element.name == "vertex").map_or(0, |element| element.count);
     let (mut origin, mut mesh) = (DVec3::ZERO, Mesh::default());
@@ -46,12 +75,14 @@ fn read_mesh(header: &Header, mut body: Body, content: Content) -> Result<(DVec3
                 faces.add(&element.name, &columns, &row)?;
             }
         }
+        columns.color.iter().filter(|_| element.name == "face").for_each(|color| color.decode(&mut faces.colors));
     }
     if mesh.positions.len() != vertex_count {
         return Err(Diagnostic::error("the header declares `vertex` twice"));
     }
-    faces.finish(&mut mesh);
-    Ok((origin, mesh))
+    body.finish()?;
+    let texture_numbers = faces.finish(&mut mesh);
+    Ok((origin, mesh, texture_numbers))
 }
 
 impl Element {
@@ -61,41 +92,6 @@ impl Element {
 
     fn columns(&self, names: [&[&str]; 3]) -> Option<[usize; 3]> {
         Some([self.column(names[0])?, self.column(names[1])?, self.column(names[2])?])
-    }
-}
-
-/// Where an element keeps its colour, and the types that tell its range.
-struct ColorColumns {
-    rgb: [usize; 3],
-    alpha: Option<usize>,
-    kind: Type,
-}
-
-impl ColorColumns {
-    fn of(element: &Element) -> Option<Self> {
-        let rgb = element.columns([
-            &["red", "r", "diffuse_red"],
-            &["green", "g", "diffuse_green"],
-            &["blue", "b", "diffuse_blue"],
-        ])?;
-        let kind = element.properties[rgb[0]].kind;
-        let alpha = element.column(&["alpha", "a", "diffuse_alpha"]).filter(|at| element.properties[*at].kind == kind);
-        Some(Self { rgb, alpha, kind })
-    }
-
-    fn read(&self, row: &Row) -> Color16 {
-        let rgb = Vec3::from(self.rgb.map(|at| row.scalars[at] as f32));
-        let alpha = self.alpha.map(|at| row.scalars[at] as f32);
-        let white = match self.kind {
-            Type::U8 => {
-                let bytes = rgb.extend(alpha.unwrap_or(255.0)).to_array().map(|channel| channel as u8);
-                return color::pack(color::decode_bytes(bytes));
-            }
-            Type::U16 => 65535.0,
-            Type::F32 | Type::F64 if rgb.max_element() <= 1.0 => 1.0,
-            _ => 255.0,
-        };
-        color::pack(color::decode_rgba(rgb.extend(alpha.unwrap_or(white)).max(Vec4::ZERO) / white))
     }
 }
 
@@ -116,6 +112,7 @@ fn read_vertices(element: &Element, body: &mut Body) -> Result<(DVec3, Mesh)> {
         mesh.uvs[0].extend(uvs);
         mesh.colors.extend(colors);
     }
+    ColorColumns::of(element).iter().for_each(|color| color.decode(&mut mesh.colors));
     Ok((origin, mesh))
 }
 
@@ -150,6 +147,7 @@ fn downward(u: f64, v: f64) -> Vec2 {
 struct FaceColumns {
     indices: Option<usize>,
     uvs: Option<usize>,
+    texture: Option<usize>,
     ends: Option<(usize, usize)>,
     color: Option<ColorColumns>,
 }
@@ -159,6 +157,7 @@ impl FaceColumns {
         Self {
             indices: element.column(&["vertex_indices", "vertex_index"]),
             uvs: element.column(&["texcoord"]),
+            texture: element.column(&["texnumber"]),
             ends: element.column(&["vertex1"]).zip(element.column(&["vertex2"])),
             color: ColorColumns::of(element),
         }
@@ -169,7 +168,8 @@ impl FaceColumns {
 #[derive(Default)]
 struct Faces {
     vertex_count: usize,
-    sizes: Vec<u32>,
+    /// For each polygon, its corners and the number of its texture.
+    polygons: Vec<(u32, u8)>,
     corners: Vec<u32>,
     /// These two are for each corner, or empty.
     uvs: Vec<Vec2>,
@@ -192,7 +192,7 @@ impl Faces {
                 for &index in indices {
                     self.corners.push(self.index(index)?);
                 }
-                self.sizes.push(indices.len() as u32);
+                self.polygons.push((indices.len() as u32, columns.texture.map_or(0, |at| row.scalars[at] as u8)));
                 if let Some(uvs) = columns.uvs.map(|at| &row.lists[at]).filter(|uvs| uvs.len() == 2 * indices.len()) {
                     self.uvs.resize(first, Vec2::ZERO);
                     self.uvs.extend(uvs.chunks(2).map(|uv| downward(uv[0], uv[1])));
@@ -207,7 +207,7 @@ impl Faces {
                     let strip = strip.iter().map(|index| self.index(*index)).collect::<Result<Vec<_>>>()?;
                     for triangle in strip_triangles(&strip) {
                         self.corners.extend(triangle);
-                        self.sizes.push(3);
+                        self.polygons.push((3, 0));
                     }
                 }
             }
@@ -217,21 +217,23 @@ impl Faces {
         Ok(())
     }
 
-    fn finish(self, mesh: &mut Mesh) {
+    /// Returns the number of each triangle's texture.
+    fn finish(self, mesh: &mut Mesh) -> Vec<u8> {
         if self.corners.is_empty() {
             (mesh.topology, mesh.indices) = match self.edges.is_empty() {
                 true => (Topology::Points, (0..mesh.positions.len() as u32).collect()),
                 false => (Topology::Lines, self.edges),
             };
             mesh.normals = Vec::new();
-            return;
+            return Vec::new();
         }
         // For each corner of a triangle, the corner of the polygon that it is.
         let mut from: Vec<u32> = Vec::new();
-        let mut first = 0;
-        for size in self.sizes.iter().map(|size| *size as usize) {
+        let (mut first, mut textures) = (0, Vec::new());
+        for (size, texture) in self.polygons.iter().map(|(size, texture)| (*size as usize, *texture)) {
             let position = |at: usize| mesh.positions[self.corners[first + at] as usize];
             triangulate(size, position, |triangle| from.extend(triangle.map(|at| (first + at) as u32)));
+            textures.resize(from.len() / 3, texture);
             first += size;
         }
         mesh.indices = from.iter().map(|corner| self.corners[*corner as usize]).collect();
@@ -244,5 +246,6 @@ impl Faces {
             mesh.colors = mesh.split_by_corner(WHITE16, color);
         }
         normals::complete(mesh, Smoothing::Creased);
+        textures
     }
 }

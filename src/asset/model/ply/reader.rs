@@ -61,7 +61,7 @@ pub(super) struct Element {
 pub(super) struct Header {
     pub elements: Vec<Element>,
     /// From MeshLab's `comment TextureFile`.
-    pub texture: Option<String>,
+    pub textures: Vec<String>,
     /// None for ASCII.
     big_endian: Option<bool>,
 }
@@ -96,7 +96,7 @@ impl Header {
                 self.elements.push(Element { name: name.to_lowercase(), count, properties: Vec::new() });
             }
             ["comment", "TextureFile", _, ..] => {
-                self.texture = line.split_once("TextureFile").map(|(_, name)| name.trim().to_owned());
+                self.textures.extend(line.split_once("TextureFile").map(|(_, name)| name.trim().to_owned()));
             }
             ["format" | "element" | "property", ..] => return Err(source.error(line, "this header line is malformed")),
             _ => {}
@@ -192,6 +192,13 @@ impl Body<'_> {
             Type::F32 => take!(f32),
             Type::F64 => take!(f64),
         })
+    }
+
+    /// Numbers that are left over mean that the rows are not as the header says.
+    pub fn finish(self) -> Result<()> {
+        let Self::Text(source, mut words) = self else { return Ok(()) };
+        let surplus = words.next().filter(|word| word.parse::<f64>().is_ok());
+        surplus.map_or(Ok(()), |word| Err(source.error(word, "the file holds more numbers than its header declares")))
     }
 
     /// Reads one element into `row`.
