@@ -4,7 +4,8 @@ uniform float u_spacing;
 void place(inout Vertex v) {
     float angle = float(v.index) * 2.399963;
     float radius = u_spacing * sqrt(float(v.index));
-    float height = 0.55 + 0.4 * sin(radius * 2.2 - u_time * 2.0) * exp(-0.15 * radius) + 1.2 * exp(-0.5 * radius * radius);
+    float ripple = 0.4 * sin(radius * 2.2 - u_time * 2.0) * exp(-0.15 * radius);
+    float height = 0.55 + ripple + 1.2 * exp(-0.5 * radius * radius);
     mat2 turn = mat2(cos(angle), sin(angle), -sin(angle), cos(angle));
 
     v.position.y = (v.position.y + 0.5) * height;

@@ -33,7 +33,9 @@ vec3 sv_phong(vec3 color, vec3 specular, float shininess, vec3 position, vec3 n,
 }
 
 // The model of the glTF specification, times pi, so that its materials are as bright as the rest.
-vec3 sv_metallic_roughness(vec3 color, float metallic, float roughness, float occlusion, vec3 position, vec3 n, vec3 to_eye) {
+vec3 sv_metallic_roughness(
+    vec3 color, float metallic, float roughness, float occlusion, vec3 position, vec3 n, vec3 to_eye
+) {
     vec3 diffuse = color * (1.0 - metallic), head_on = mix(vec3(0.04), color, metallic);
     // A perfect mirror would reflect a point of light into no pixel at all.
     float alpha = max(roughness * roughness, 0.002), alpha2 = alpha * alpha;

@@ -32,8 +32,9 @@ vec3 sv_surface_normal(vec3 to_eye) {
     side = gl_FrontFacing ? 1.0 : -1.0;
 #ifndef SV_WIREFRAME
     // Some files wind their faces against their normals.
-    vec3 face = cross(sv_unit(dFdx(sv_position), n), sv_unit(dFdy(sv_position), n));
-    if (dot(n * side, sv_unit(face, n * side)) < -0.7) side = -side;
+    vec3 face = cross(dFdx(sv_position), dFdy(sv_position));
+    float agreement = dot(n, face) * side;
+    if (agreement * abs(agreement) < -0.5 * dot(face, face)) side = -side;
 #endif
 #endif
 #if defined(SV_NORMAL_MAP) || defined(SV_HEIGHT_MAP)
@@ -107,5 +108,6 @@ void main() {
 #ifdef SV_INDEX
     element = int(sv_identity.y) + gl_PrimitiveID;
 #endif
-    sv_finish(color, outline, sv_additive, sv_cutoff, SvHit(sv_identity.x, element, sv_instance, sv_uvs.xy, sv_position, n));
+    SvHit hit = SvHit(sv_identity.x, element, sv_instance, sv_uvs.xy, sv_position, n);
+    sv_finish(color, outline, sv_additive, sv_cutoff, hit);
 }

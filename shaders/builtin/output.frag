@@ -28,6 +28,7 @@ void main() {
 #endif
     // A fit to 1.055 x^(1 / 2.4) - 0.055, good to a hundredth of a level, and much cheaper than pow.
     vec3 root = sqrt(sqrt(color.rgb));
-    vec3 curved = ((((-0.0653951 * root + 0.2810205) * root - 0.5674526) * root + 1.2498206) * root + 0.1634835) * root - 0.0614820;
+    vec3 curved = (-0.0653951 * root + 0.2810205) * root - 0.5674526;
+    curved = ((curved * root + 1.2498206) * root + 0.1634835) * root - 0.0614820;
     sv_result = vec4(mix(curved, 12.92 * color.rgb, lessThanEqual(color.rgb, vec3(0.0031308))), color.a);
 }

@@ -6,6 +6,10 @@ const int SV_RING = 5, SV_ROSE = 6, SV_STAR = 7, SV_SPIRAL = 8;
 
 #define SV_IS(kind, which) (((SV_KINDS >> which) & 1) != 0 && (SV_KINDS == (1 << which) || kind == which))
 
+// Whether a kind has no outline but its square.
+#define SV_FILLS_SQUARE(kind) (SV_IS(kind, SV_SQUARE) || SV_HAS_CELL(kind))
+#define SV_HAS_CELL(kind) (SV_IS(kind, SV_CELL) || SV_IS(kind, SV_TEXT))
+
 uniform sampler2DArray sv_pages;
 uniform isampler2D sv_cells;
 
@@ -15,6 +19,10 @@ struct SvCell { ivec4 base; ivec4 more; };
 SvCell sv_cell(uint number) {
     ivec2 at = ivec2((number & 1023u) * 2u, number >> 10);
     return SvCell(texelFetch(sv_cells, at, 0), texelFetch(sv_cells, at + ivec2(1, 0), 0));
+}
+
+vec4 sv_texel(ivec2 at, int page) {
+    return texelFetch(sv_pages, ivec3(at, page), 0);
 }
 
 // Filtered here and not by the hardware, so that no texel outside the cell is ever read.
@@ -30,10 +38,8 @@ vec4 sv_level(SvCell cell, int level, vec2 uv, bool wraps) {
     if (wraps) texels += size.xyxy * (ivec4(lessThan(texels, ivec4(0))) - ivec4(greaterThanEqual(texels, size.xyxy)));
     texels = clamp(texels, ivec4(0), size.xyxy - 1) + corner.xyxy;
     vec2 share = fract(at);
-    return mix(
-        mix(texelFetch(sv_pages, ivec3(texels.xy, corner.z), 0), texelFetch(sv_pages, ivec3(texels.zy, corner.z), 0), share.x),
-        mix(texelFetch(sv_pages, ivec3(texels.xw, corner.z), 0), texelFetch(sv_pages, ivec3(texels.zw, corner.z), 0), share.x),
-        share.y);
+    vec4 upper = mix(sv_texel(texels.xy, corner.z), sv_texel(texels.zy, corner.z), share.x);
+    return mix(upper, mix(sv_texel(texels.xw, corner.z), sv_texel(texels.zw, corner.z), share.x), share.y);
 }
 
 // `texels` is how many of them one pixel spans. The result has straight alpha.
@@ -47,9 +53,9 @@ vec4 sv_sample_cell(SvCell cell, vec2 uv, float texels, bool nearest, bool wraps
     return vec4(color.rgb / max(color.a, 1e-6), color.a);
 }
 
-// The share of a pixel that lies in the square from -1 to 1. `pixel` is its size.
-float sv_square_coverage(vec2 p, vec2 pixel) {
-    vec2 overlap = clamp((min(p + pixel * 0.5, 1.0) - max(p - pixel * 0.5, -1.0)) / pixel, 0.0, 1.0);
+// The share of a pixel that lies in a rectangle, from its offset to the middle. All is in pixels.
+float sv_square_coverage(vec2 offset, vec2 size) {
+    vec2 overlap = clamp(0.5 * size + 0.5 - abs(offset), vec2(0.0), min(size, 1.0));
     return overlap.x * overlap.y;
 }
 
@@ -59,7 +65,7 @@ float sv_shape_coverage(int kind, float number, vec2 p, vec2 pixel) {
     float width = max(length(p / r * pixel), min(pixel.x, pixel.y));
     float disc = clamp(0.5 + (1.0 - r) / width, 0.0, 1.0);
     if (SV_IS(kind, SV_CIRCLE) || SV_IS(kind, SV_SOFT)) return disc;
-    if (SV_IS(kind, SV_RING)) return max(disc - (number > 0.0 ? clamp(0.5 + (number - r) / width, 0.0, 1.0) : 0.0), 0.0);
+    if (SV_IS(kind, SV_RING)) return number > 0.0 ? disc - clamp(0.5 + (number - r) / width, 0.0, 1.0) : disc;
     float t = atan(-p.x, p.y + 1e-12);
     float inside = 1e6;
     if (SV_IS(kind, SV_ROSE)) {
@@ -78,9 +84,11 @@ float sv_shape_coverage(int kind, float number, vec2 p, vec2 pixel) {
 
 // A sprite's colour at `uv`, and apart from it the coverage of its outline. `dx` and `dy` are the
 // changes of `uv` to the next pixels.
-vec4 sv_picture(int kind, uint value, SvCell cell, vec2 uv, vec2 dx, vec2 dy, bool nearest, bool wraps, out float outline) {
+vec4 sv_picture(
+    int kind, uint value, SvCell cell, vec2 uv, vec2 dx, vec2 dy, bool nearest, bool wraps, out float outline
+) {
     outline = 1.0;
-    if (SV_IS(kind, SV_CELL) || SV_IS(kind, SV_TEXT)) {
+    if (SV_HAS_CELL(kind)) {
         vec2 size = vec2(cell.base.zw);
         float texels = max(max(length(dx * size), length(dy * size)), 1e-6);
         vec4 color = sv_sample_cell(cell, clamp(uv, 0.0, 1.0), texels, nearest, wraps);
@@ -106,7 +114,7 @@ vec4 sv_tiled(uvec2 picture, vec2 uv, bool nearest, bool tiles, out float outlin
     int kind = int(picture.x);
     // A pixel on the rim of a mesh lies a little outside, and must not show the opposite edge.
     bool wraps = tiles || any(greaterThan(abs(uv - 0.5), 0.5 + abs(dx) + abs(dy)));
-    SvCell cell = sv_cell(SV_IS(kind, SV_CELL) || SV_IS(kind, SV_TEXT) ? picture.y : 0u);
+    SvCell cell = sv_cell(SV_HAS_CELL(kind) ? picture.y : 0u);
     return sv_picture(kind, picture.y, cell, wraps ? fract(uv) : uv, dx, dy, nearest, wraps, outline);
 }
 

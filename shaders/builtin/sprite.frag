@@ -22,22 +22,20 @@ void main() {
     vec2 dx = vec2(1.0 / sv_square.z, 0.0), dy = -dx.yx;
     vec2 uv = 0.5 + offset.x * dx + offset.y * dy;
     vec3 position = sv_position + sv_axes * vec3(offset / sv_pixels_per_unit(sv_softness.x), 0.0);
+    float inside = sv_square_coverage(offset, vec2(sv_square.z));
 #else
     vec2 uv = sv_uv, dx = dFdx(uv), dy = dFdy(uv);
     vec3 position = sv_position;
+    vec2 pixels = inversesqrt(max(dx * dx + dy * dy, 1e-14));
+    float inside = sv_square_coverage((uv - 0.5) * pixels, pixels);
 #endif
-    vec2 pixel = max(2.0 * sqrt(dx * dx + dy * dy), 1e-7);
-#ifdef SV_POINTS
-    pixel = 2.0 * dx.xx;
-#endif
-    float inside = sv_square_coverage(2.0 * uv - 1.0, pixel);
     vec2 shift = vec2(0.0);
 #ifdef SV_PLACE
     shift = sv_uv_shift;
 #endif
     float outline;
     SvCell cell = SvCell(sv_cell_base, sv_cell_more);
-    vec4 color = sv_color * sv_picture(kind, sv_value, cell, uv + shift, dx, dy, sv_is_nearest(sv_style), false, outline);
+    vec4 color = sv_color * sv_picture(kind, sv_value, cell, uv + shift, dx, dy, SV_NEAREST, false, outline);
     color.a *= outline;
     uv = clamp(uv, 0.0, 1.0) + shift;
 #ifdef SV_SHADE
@@ -45,11 +43,11 @@ void main() {
 #endif
 #ifdef SV_BLENDED
     // A shape's outline has softened its edge already; the square only keeps it out of the padding.
-    bool is_square = SV_IS(kind, SV_SQUARE) || SV_IS(kind, SV_CELL) || SV_IS(kind, SV_TEXT);
-    color.a = is_square ? min(color.a, 1.0) * inside : min(color.a, inside);
+    color.a = SV_FILLS_SQUARE(kind) ? min(color.a, 1.0) * inside : min(color.a, inside);
 #endif
 #ifdef SV_SOFT_EDGES
     color.a *= sv_soft_fade();
 #endif
-    sv_finish(color, outline, sv_is_additive(sv_style), 0.5, SvHit(sv_object_of(sv_style), sv_index, 0, uv, position, sv_normal));
+    SvHit hit = SvHit(sv_object_of(sv_style), sv_index, 0, uv, position, sv_normal);
+    sv_finish(color, outline, sv_is_additive(sv_style), 0.5, hit);
 }

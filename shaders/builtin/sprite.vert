@@ -47,7 +47,8 @@ void main() {
 #ifdef SV_PLACE
     vec3 facing_normal = sv_facing_axes(sv_facing_of(style), center)[2];
     vec3 normal = sv_unit(facing_normal * mat3(sv_from_object), facing_normal);
-    Vertex v = Vertex((sv_to_object * vec4(sv_in_position, 1.0)).xyz, normal, vec2(0.5), color, size.y / sv_size_scale, sv_life, sv_index);
+    vec3 in_object = (sv_to_object * vec4(sv_in_position, 1.0)).xyz;
+    Vertex v = Vertex(in_object, normal, vec2(0.5), color, size.y / sv_size_scale, sv_life, sv_index);
     place(v);
     center = (sv_from_object * vec4(v.position, 1.0)).xyz;
     size = vec2(size.y > 0.0 ? size.x / size.y : 1.0, 1.0) * v.size * sv_size_scale;
@@ -62,13 +63,13 @@ void main() {
     bool is_hidden = min(size.x, size.y) <= 0.0;
 #ifdef SV_INDEX
     uint object = sv_object_of(style);
-    is_hidden = is_hidden || object < sv_filter.x || object >= sv_filter.y || (sv_filter.z == 1u && !sv_is_pickable(style));
+    is_hidden = is_hidden || object < sv_filter.x || object >= sv_filter.y;
+    is_hidden = is_hidden || (sv_filter.z == 1u && !sv_is_pickable(style));
 #endif
 
     // A tiny sprite would fall between the pixels and flicker, so it grows and, if it can, fades.
 #ifdef SV_BLENDED
-    bool is_square = SV_IS(kind, SV_SQUARE) || SV_IS(kind, SV_CELL) || SV_IS(kind, SV_TEXT);
-    vec2 drawn = max(pixels, is_square ? 1e-6 : SV_IS(kind, SV_SOFT) ? 2.5 : 1.0);
+    vec2 drawn = max(pixels, SV_FILLS_SQUARE(kind) ? 1e-6 : SV_IS(kind, SV_SOFT) ? 2.5 : 1.0);
     color.a *= pixels.x / drawn.x * pixels.y / drawn.y;
 #else
     vec2 drawn = max(pixels, 1.0);
@@ -76,7 +77,7 @@ void main() {
     sv_color = vec4(color.rgb * sv_in_look.z, color.a);
     sv_softness = vec2(depth, sv_in_look.w);
     SvCell cell = SvCell(ivec4(1), ivec4(0));
-    if (SV_IS(kind, SV_CELL) || SV_IS(kind, SV_TEXT)) cell = sv_cell(sv_value);
+    if (SV_HAS_CELL(kind)) cell = sv_cell(sv_value);
     sv_cell_base = cell.base;
     sv_cell_more = cell.more;
 

@@ -65,10 +65,14 @@ impl Renderer {
         for (_, texture) in scene.shaders.iter().flat_map(|shader| &shader.textures) {
             textures.extend(if let ShaderTexture::Data(texels) = texture { Some(texels) } else { None });
         }
-        meshes.into_iter().try_for_each(|mesh| self.resources.mesh(mesh).map(|_| _ = assets.insert(mesh.id)))?;
-        textures
-            .into_iter()
-            .try_for_each(|texels| self.resources.texture(texels).map(|_| _ = assets.insert(texels.id)))?;
+        for mesh in meshes {
+            self.resources.mesh(mesh)?;
+            assets.insert(mesh.id);
+        }
+        for texels in textures {
+            self.resources.texture(texels)?;
+            assets.insert(texels.id);
+        }
         Pages::update(&mut self.pages, &self.gl, &scene.cells)?;
         Ok(InUse {
             builtins: scene.builtins.id,

@@ -162,15 +162,13 @@ impl Session {
             self.renderer.gl().show(None);
             return Ok(());
         };
+        self.frames_drawn = self.frames_drawn.saturating_add(1);
         if let Some(frames) = settings.frames {
-            self.frames_drawn += 1;
             (self.is_finished, self.is_stale) = (self.frames_drawn >= frames, true);
-            if self.clock.is_running() {
-                self.clock.set(settings.time_of(self.frames_drawn), true);
-                viewer.time = settings.time_of(self.frames_drawn);
-            }
         }
-        let time = if settings.frames.is_some() && self.clock.is_running() { viewer.time } else { self.clock.time() };
+        // Counted frames are those of a capture, however long each takes.
+        let is_counted = settings.frames.is_some() && self.clock.is_running();
+        let time = if is_counted { settings.time_of(self.frames_drawn) } else { self.clock.time() };
         self.is_stale |= viewer.size != size || viewer.time != time && viewer.scene().is_animated;
         (viewer.size, viewer.time) = (size, time);
         if std::mem::take(&mut self.is_stale) {

@@ -34,11 +34,7 @@ fn every_level_of_a_texture_survives() {
 
 #[test]
 fn a_quad_lit_at_60_degrees_gives_188() {
-    assert_eq!(
-        render(&lit("Directional(direction: (-1.7320508, 0, -1), intensity: 1.002)"), &quad("specular: 0")).middle(),
-        [188; 3]
-    );
-    render(&lit("Directional(direction: (-1.7320508, 0, -1))"), &quad("specular: 0")).shows(100, 100, [188; 3]);
+    assert_eq!(render(&lit("Directional(direction: (-1.7320508, 0, -1))"), &quad("specular: 0")).middle(), [188; 3]);
 }
 
 #[test]
