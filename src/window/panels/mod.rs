@@ -3,7 +3,7 @@
 mod errors;
 mod timeline;
 
-use egui::{Align2, Area, Color32, Context, FontId, Grid, Id, RichText, ScrollArea, Sense, Ui, Vec2, vec2};
+use egui::{Align2, Area, Color32, Context, FontId, Grid, Id, LayerId, RichText, ScrollArea, Sense, Ui, Vec2, vec2};
 use glam::DVec3;
 
 use super::controls::{Command, HELP};
@@ -13,6 +13,7 @@ use crate::diagnostic::Diagnostic;
 use crate::viewer::{Input, Viewer};
 
 const TREE_WIDTH: f32 = 170.0;
+const HELP_WIDTH: f32 = 300.0;
 /// Points of window width below which the side panels would cover the picture.
 const ROOM_FOR_SIDES: f32 = 520.0;
 
@@ -27,9 +28,13 @@ pub(super) struct Panels {
     dismissed: Vec<Diagnostic>,
 }
 
-fn panel(context: &Context, name: &str, anchor: Align2, offset: Vec2, contents: impl FnOnce(&mut Ui)) {
+fn panel(context: &Context, name: &str, anchor: Align2, offset: Vec2, contents: impl FnOnce(&mut Ui)) -> LayerId {
     let inwards = vec2(-anchor.x().to_sign(), -anchor.y().to_sign()) * GAP;
-    Area::new(Id::unique(name)).anchor(anchor, inwards + offset).show(context, |ui| theme::panel().show(ui, contents));
+    Area::new(Id::unique(name))
+        .anchor(anchor, inwards + offset)
+        .show(context, |ui| theme::panel().show(ui, contents))
+        .response
+        .layer_id
 }
 
 impl Panels {
@@ -176,24 +181,31 @@ fn notice(context: &Context, session: &Session) {
     };
     context.request_repaint_after(left);
     let anchor = if session.has_errors() { Align2::CENTER_CENTER } else { Align2::CENTER_TOP };
-    panel(context, &notice.text, anchor, Vec2::ZERO, |ui| {
+    let layer = panel(context, &notice.text, anchor, Vec2::ZERO, |ui| {
         ui.set_max_width(context.content_rect().width() - 4.0 * GAP);
         ui.label(RichText::new(&notice.text).color(if notice.is_error { ERROR } else { TEXT }));
     });
+    context.move_to_top(layer);
 }
 
 fn help(context: &Context) {
     panel(context, "help", Align2::CENTER_CENTER, Vec2::ZERO, |ui| {
         let room = context.content_rect().size() - Vec2::splat(4.0 * GAP);
-        ScrollArea::both().max_width(room.x).max_height(room.y).min_scrolled_height(room.y).show(ui, |ui| {
-            Grid::new("keys").spacing([16.0, 2.0]).show(ui, |ui| {
-                for (keys, meaning) in HELP {
-                    ui.label(RichText::new(keys).color(ACCENT));
-                    ui.label(meaning);
-                    ui.end_row();
-                }
+        let is_narrow = room.x < HELP_WIDTH;
+        ScrollArea::new([is_narrow, true])
+            .max_width(room.x)
+            .min_scrolled_width(room.x)
+            .max_height(room.y)
+            .min_scrolled_height(room.y)
+            .show(ui, |ui| {
+                Grid::new("keys").spacing([16.0, 2.0]).show(ui, |ui| {
+                    for (keys, meaning) in HELP {
+                        ui.label(RichText::new(keys).color(ACCENT));
+                        ui.label(meaning);
+                        ui.end_row();
+                    }
+                });
             });
-        });
     });
 }
 
