@@ -194,6 +194,10 @@ pub(crate) fn lookalike_hint(c: char) -> Option<&'static str> {
 
 pub(crate) const DECIMAL_COMMA: &str = "this looks like a decimal comma: write 0.5, not 0,5";
 
+pub(crate) fn has_comma_between_digits(text: &str) -> bool {
+    text.as_bytes().windows(3).any(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::diagnostic::{DECIMAL_COMMA, Diagnostic, Result, lookalike_hint};
+use crate::diagnostic::{DECIMAL_COMMA, Diagnostic, Result, has_comma_between_digits, lookalike_hint};
 use crate::files::Source;
 use crate::limits;
 
@@ -263,9 +263,7 @@ fn culprit<'a>(line: &'a str, column: usize, message: &str) -> &'a str {
 
 /// Whether the line has the likes of `0,5`, and does not simply leave out the spaces of a list.
 fn has_decimal_comma(line: &str) -> bool {
-    let tight =
-        line.as_bytes().windows(3).filter(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit()).count();
-    tight > 0 && (line.contains(", ") || line.matches(',').count() == 1)
+    has_comma_between_digits(line) && (line.contains(", ") || line.matches(',').count() == 1)
 }
 
 #[cfg(test)]

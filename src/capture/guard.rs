@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::Plan;
 use crate::error::{Error, Outcome};
-use crate::files::{Files, Record};
+use crate::files::{Files, Record, extension_of};
 use crate::output::behind_links;
 use crate::scene;
 
@@ -40,10 +40,7 @@ pub(crate) fn check_outputs<'a>(
     let mut seen = FxHashSet::default();
     for path in outputs.filter(|path| path != Path::new("-")) {
         let place = identity(&path);
-        let why = if [&path, &place]
-            .iter()
-            .any(|path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron")))
-        {
+        let why = if [&path, &place].iter().any(|path| extension_of(path) == "ron") {
             "it is a scene file"
         } else if inputs.contains(&place) {
             "this run reads it"

@@ -18,7 +18,7 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 pub(crate) use record::Record;
 use record::Stamp;
-pub(crate) use search::folder_of;
+pub(crate) use search::{extension_of, folder_of};
 pub(crate) use text::Source;
 
 use crate::diagnostic::{Diagnostic, Result};

@@ -247,7 +247,7 @@ impl<'a> Frame<'a> {
 
 impl Layer<'_> {
     /// Orders each large batch by its place on screen, where order is free. A software rasteriser
-    /// then finds the sprites of each tile together in memory, and draws them a third faster.
+    /// then finds the sprites of each tile together in memory, and draws them faster.
     fn group_neighbours(&mut self, view: &View) {
         const MANY: usize = 20_000;
         const TILE: f32 = 32.0;

@@ -18,14 +18,24 @@ pub(super) fn back_to_front(depths: impl Iterator<Item = f32>) -> impl Iterator<
 pub(crate) fn by_bucket<T: bytemuck::Pod>(buckets: impl Iterator<Item = u16>, item: impl Fn(usize) -> T) -> Vec<T> {
     let buckets: Vec<u16> = buckets.collect();
     let mut starts = vec![0; usize::from(buckets.iter().copied().max().unwrap_or(0)) + 1];
-    buckets.iter().for_each(|bucket| starts[usize::from(*bucket)] += 1);
-    starts.iter_mut().fold(0, |sum, start| sum + std::mem::replace(start, sum));
     let mut sorted = bytemuck::zeroed_vec(buckets.len());
-    for (position, bucket) in buckets.into_iter().enumerate() {
-        sorted[starts[usize::from(bucket)]] = item(position);
-        starts[usize::from(bucket)] += 1;
-    }
+    counting_sort(buckets.iter().map(|bucket| usize::from(*bucket)), &mut starts, item, &mut sorted);
     sorted
+}
+
+/// Stable. `starts` is scratch, with a zero for each bucket.
+fn counting_sort<T>(
+    buckets: impl Iterator<Item = usize> + Clone,
+    starts: &mut [usize],
+    item: impl Fn(usize) -> T,
+    sorted: &mut [T],
+) {
+    buckets.clone().for_each(|bucket| starts[bucket] += 1);
+    starts.iter_mut().fold(0, |sum, start| sum + std::mem::replace(start, sum));
+    for (position, bucket) in buckets.enumerate() {
+        sorted[starts[bucket]] = item(position);
+        starts[bucket] += 1;
+    }
 }
 
 /// A whole number that falls as the float rises.
@@ -38,14 +48,8 @@ fn falling_key(depth: f32) -> u32 {
 fn radix_sort_by_high_half(entries: &mut Vec<u64>) {
     let mut sorted = vec![0; entries.len()];
     for shift in (32..64).step_by(DIGIT_BITS as usize) {
-        let digit = |entry: u64| (entry >> shift) as usize & ((1 << DIGIT_BITS) - 1);
-        let mut starts = [0; 1 << DIGIT_BITS];
-        entries.iter().for_each(|entry| starts[digit(*entry)] += 1);
-        starts.iter_mut().fold(0, |sum, start| sum + std::mem::replace(start, sum));
-        for &entry in entries.iter() {
-            sorted[starts[digit(entry)]] = entry;
-            starts[digit(entry)] += 1;
-        }
+        let digits = entries.iter().map(|entry| (entry >> shift) as usize & ((1 << DIGIT_BITS) - 1));
+        counting_sort(digits, &mut [0; 1 << DIGIT_BITS], |position| entries[position], &mut sorted);
         std::mem::swap(entries, &mut sorted);
     }
 }

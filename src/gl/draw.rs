@@ -61,8 +61,8 @@ pub(crate) struct Attribute<'a> {
 }
 
 impl<'a> Attribute<'a> {
-    pub fn packed(buffer: &'a Buffer, number: Number, width: i32, step: Step) -> Self {
-        Self { buffer, number, width, stride: 0, offset: 0, step }
+    pub fn per_vertex(buffer: &'a Buffer, number: Number, width: i32) -> Self {
+        Self { buffer, number, width, stride: 0, offset: 0, step: Step::Vertex }
     }
 }
 

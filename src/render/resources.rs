@@ -9,7 +9,7 @@ use super::cloud::Cloud;
 use crate::asset::mesh::Mesh;
 use crate::asset::{AssetId, texture};
 use crate::error::{Error, Outcome};
-use crate::gl::{self, Attribute, Buffer, Format, Gl, Layout, Number, Sampler, Step, Texture};
+use crate::gl::{self, Attribute, Buffer, Format, Gl, Layout, Number, Sampler, Texture};
 
 pub(super) struct MeshBuffers {
     /// By location in `mesh.vert`.
@@ -49,7 +49,7 @@ impl MeshBuffers {
             (Number::Float, 4),
         ];
         std::array::from_fn(|at| {
-            Some(Attribute::packed(self.attributes.get(at)?.as_ref()?, forms[at].0, forms[at].1, Step::Vertex))
+            Some(Attribute::per_vertex(self.attributes.get(at)?.as_ref()?, forms[at].0, forms[at].1))
         })
     }
 }

@@ -11,7 +11,7 @@ use crate::asset::image::{self, Image};
 use crate::asset::model::{self, Content, Model};
 use crate::bounds::Bounds;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::files::{Files, Record, Source};
+use crate::files::{Files, Record, Source, extension_of};
 use crate::limits;
 
 #[derive(Clone)]
@@ -55,7 +55,7 @@ pub(crate) fn load(files: &Files, request: &Request) -> Loaded {
 
 fn open(files: &Files, request: &Request) -> Result<Loaded> {
     let path = files.locate(request.path.clone())?;
-    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let extension = extension_of(&path);
     let object = if model::EXTENSIONS.contains(&extension.as_str()) {
         match Model::load(files, &path, Content::Everything)?.is_cloud() {
             true => "Points(name: NAME, file: FILE, size: 2, units: Pixels, sprite: Square, blend: Opaque)",
@@ -93,9 +93,7 @@ fn load_lone_asset(files: &Files, path: &Path, object: &str, request: &Request) 
     let quoted = |name: Option<&std::ffi::OsStr>| format!("{:?}", name.unwrap_or_default().to_string_lossy());
     let (before, after) = object.split_once("FILE").unwrap_or_default();
     // Metal shows nothing but its surroundings, so a glTF model gets brighter ones.
-    let is_gltf = path
-        .extension()
-        .is_some_and(|extension| ["gltf", "glb"].iter().any(|known| extension.eq_ignore_ascii_case(known)));
+    let is_gltf = matches!(extension_of(path).as_str(), "gltf" | "glb");
     let ambient = if is_gltf { "ambient: \"#787878\", " } else { "" };
     let text = format!(
         "({ambient}objects: [{}{}{after}])",

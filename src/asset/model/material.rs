@@ -11,7 +11,7 @@ use crate::asset::image::{self, Image};
 use crate::asset::surface::{Blend, DEFAULT_BUMP_DEPTH, Map, Role, Surface};
 use crate::asset::texture::{Texture, Usage};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::files::Files;
+use crate::files::{Files, extension_of};
 
 #[derive(Clone, Debug)]
 pub(super) enum ImageRef {
@@ -110,8 +110,7 @@ impl ImageRef {
 }
 
 fn has_image_extension(path: &Path) -> bool {
-    path.extension()
-        .is_some_and(|extension| image::EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)))
+    image::EXTENSIONS.contains(&extension_of(path).as_str())
 }
 
 /// The name as written, then the places that a texture goes when a model is handed on.

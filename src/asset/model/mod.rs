@@ -19,7 +19,7 @@ pub(crate) use material::{FileMaterial, Material};
 use super::mesh::{Mesh, Topology};
 use crate::bounds::Bounds;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::files::{Files, Source};
+use crate::files::{Files, Source, extension_of};
 use crate::limits;
 
 pub(crate) const EXTENSIONS: [&str; 6] = ["obj", "gltf", "glb", "ply", "stl", "xyz"];
@@ -52,7 +52,7 @@ pub(crate) enum Content {
 impl Model {
     pub fn load(files: &Files, path: &Path, content: Content) -> Result<Arc<Self>> {
         files.cached((path, content), || {
-            let is_obj = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("obj"));
+            let is_obj = extension_of(path) == "obj";
             let quick = is_obj.then(|| obj::parse_in_pieces(files, path, content)).flatten();
             let model = match quick {
                 Some(model) => model,
@@ -69,7 +69,7 @@ impl Model {
         let extension = match bytes[..] {
             [b'g', b'l', b'T', b'F', ..] => "glb".into(),
             [b'p', b'l', b'y', b'\n' | b'\r', ..] => "ply".into(),
-            _ => path.extension().unwrap_or_default().to_string_lossy().to_lowercase(),
+            _ => extension_of(path),
         };
         match (extension.as_str(), content) {
             ("obj", _) => obj::parse(Source::decode(path, bytes), content),

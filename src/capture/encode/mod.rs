@@ -16,6 +16,7 @@ pub(super) use sheet::{json_path, sheet_size};
 
 use super::Template;
 use crate::error::Outcome;
+use crate::files::extension_of;
 use crate::output::{self, Draft, Transaction, not_writable};
 
 const JPEG_QUALITY: u8 = 92;
@@ -33,7 +34,7 @@ pub(crate) enum Format {
 
 impl Format {
     pub fn of(path: &Path) -> Option<Self> {
-        Some(match path.extension()?.to_str()?.to_lowercase().as_str() {
+        Some(match extension_of(path).as_str() {
             "png" => Self::Png,
             "jpg" | "jpeg" => Self::Jpeg,
             "webp" => Self::WebP,

@@ -4,7 +4,7 @@ use glam::{DVec3, Vec4};
 
 use super::fields::{Read, fail};
 use crate::color;
-use crate::diagnostic::{DECIMAL_COMMA, Diagnostic};
+use crate::diagnostic::{DECIMAL_COMMA, Diagnostic, has_comma_between_digits};
 use crate::limits;
 use crate::scene::emitter::Spread;
 use crate::scene::outline::{Tokens, Value};
@@ -101,7 +101,7 @@ pub(super) fn path(value: Value) -> Read<String> {
 
 /// Adds the hint if a comma in `value` has digits close on both sides, and another has not.
 fn blame_decimal_comma(value: Value, error: Diagnostic) -> Diagnostic {
-    let tight = value.0.as_bytes().windows(3).any(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit());
+    let tight = has_comma_between_digits(value.0);
     if tight && (value.0.contains(", ") || !value.0.contains('.')) { error.hint(DECIMAL_COMMA) } else { error }
 }
 

@@ -51,8 +51,7 @@ pub(super) fn skin(
             blended += *matrices.get(joint as usize).ok_or_else(out_of_range)? * (weight / total);
         }
         if total > 0.0 {
-            Placing::new(DAffine3::from_cols_array_2d(&blended.to_cols_array_2d().map(|[x, y, z, _]| [x, y, z])))
-                .apply(mesh, vertex);
+            Placing::new(DAffine3::from_mat4(blended)).apply(mesh, vertex);
         }
     }
     Ok(true)

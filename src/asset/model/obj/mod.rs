@@ -29,12 +29,9 @@ struct Vertices {
     normals: Vec<Vec3>,
 }
 
-/// The elements of one material and topology.
-#[derive(Default)]
-struct Group<'a> {
-    /// Runs of corners, each with its smoothing group. Triangles stay where they were parsed.
-    runs: Vec<(Cow<'a, [Corner]>, u32)>,
-}
+/// The elements of one material and topology: runs of corners, each with its smoothing group.
+/// Triangles stay where they were parsed.
+type Group<'a> = Vec<(Cow<'a, [Corner]>, u32)>;
 
 /// Parses a large file without ever holding it whole. None if it is unusual or at fault: `parse` then deals with it.
 pub(super) fn parse_in_pieces(files: &Files, path: &Path, content: Content) -> Option<Result<Model>> {
@@ -86,7 +83,7 @@ fn assemble(mut chunks: Vec<Chunk>, content: Content) -> Result<Model> {
         let mut mesh = Mesh { topology, ..index(&group, &vertices, &mut newest_copy) };
         let each_triangle =
             |(corners, smoothing): &(Cow<[Corner]>, u32)| std::iter::repeat_n(*smoothing, corners.len() / 3);
-        let smoothing: Vec<u32> = group.runs.iter().filter(|_| has_smoothing).flat_map(each_triangle).collect();
+        let smoothing: Vec<u32> = group.iter().filter(|_| has_smoothing).flat_map(each_triangle).collect();
         normals::complete(&mut mesh, if has_smoothing { Smoothing::Groups(&smoothing) } else { Smoothing::Creased });
         model.parts.push(Part { mesh: Arc::new(mesh), material });
     }
@@ -180,10 +177,7 @@ fn group<'a>(chunks: &'a [Chunk], positions: &[Vec3], model: &mut Model) -> Resu
                     });
                     let (own, rest) = corners.split_at(run as usize * each as usize);
                     corners = rest;
-                    groups[number]
-                        .1
-                        .runs
-                        .push((simplest(topology, own, each as usize, positions), smoothing.unwrap_or(0)));
+                    groups[number].1.push((simplest(topology, own, each as usize, positions), smoothing.unwrap_or(0)));
                 }
             }
         }
@@ -229,8 +223,8 @@ fn index(group: &Group, vertices: &Vertices, newest_copy: &mut [u32]) -> Mesh {
         *newest = distinct.len() as u32 - 1;
         *newest
     };
-    let mut indices = Vec::with_capacity(group.runs.iter().map(|(corners, _)| corners.len()).sum());
-    group.runs.iter().for_each(|(corners, _)| indices.extend(corners.iter().map(&mut vertex_of)));
+    let mut indices = Vec::with_capacity(group.iter().map(|(corners, _)| corners.len()).sum());
+    group.iter().for_each(|(corners, _)| indices.extend(corners.iter().map(&mut vertex_of)));
     distinct.iter().for_each(|(corner, _)| newest_copy[corner[0] as usize] = ABSENT);
     fn gather<T: Copy + Default>(distinct: &[(Corner, u32)], kind: usize, list: &[T]) -> Vec<T> {
         let values = distinct.iter().map(|(corner, _)| list.get(corner[kind] as usize));

@@ -51,7 +51,7 @@ pub(super) struct Whole {
     pub total: Counts,
 }
 
-/// A place in a chunk. It reads each byte once, as finding lines and words first would double the time.
+/// A place in a chunk. It reads each byte once, as finding lines and words first would take more passes.
 struct Cursor<'a> {
     text: &'a str,
     at: usize,
