@@ -116,6 +116,8 @@ fn flipbooks_play_in_each_mode() {
     assert_eq!(billboard("fps: 10"), "rgbwrgbw");
     assert_eq!(billboard("fps: 10, mode: Once"), "rgbwwwww");
     assert_eq!(billboard("fps: 10, mode: PingPong"), "rgbwbgrg");
+    assert_eq!(billboard("fps: 10, mode: PingPong, frames: [0, 1, 1]"), "rgggrggg");
+    assert_eq!(billboard("fps: 10, mode: PingPong, frames: [0, 1, 2, 1]"), "rgbgbgrg");
     assert_eq!(billboard("fps: 5, frames: [3, 0]"), "wwrrwwrr");
     assert_eq!(billboard(""), "rgbwrbwr", "12 a second");
     let particle = |fields: &str| {

@@ -156,8 +156,13 @@ fn xyz_finds_its_colour_columns() {
         "0 0 0 65535 0 0",
         "1\n0 0 0 9 255 0 0",
         "//X Y Z Intensity R G B\n0 0 0 9 255 0 0",
+        "# a remark of just six words\n0 0 0 255 0 0",
+        "# east north up R G B\n0 0 0 255 0 0",
     ] {
         assert_eq!(mesh("a.xyz", text).colors, [[65535, 0, 0, 65535]], "{text}");
+    }
+    for header in ["# X Y Z class return source", "east north up class return source"] {
+        assert!(mesh("a.xyz", format!("{header}\n0 0 0 255 0 0")).colors.is_empty(), "{header}");
     }
 }
 
@@ -237,6 +242,7 @@ fn gltf_rests_in_its_default_morph_and_on_its_joints() {
         file["nodes"] = json!([{"scale": [9, 9, 9], "mesh": 0, "skin": 0}, {"translation": [0, 5, 0]}]);
         (file["scenes"][1]["nodes"], file["skins"]) = (json!([0, 1]), json!([{"joints": [1]}]));
     });
+    assert!(error("a.gltf", skinned.replace(r#""joints":[1]"#, r#""joints":[7]"#)).contains("node 7 is out of range"));
     assert!(Bounds::of(&mesh("a.gltf", skinned).positions).max.abs_diff_eq(DVec3::new(1.0, 6.0, 0.0), 1e-6));
 }
 

@@ -74,8 +74,9 @@ fn colors(files: &Files, source: &Source, header: &str, extras: &[f32], columns:
     let width = columns.min(MOST_COLUMNS).checked_sub(3).filter(|width| *width >= 3)?;
     let triples = |start: usize| extras.chunks(width).map(move |row| Vec3::from_slice(&row[start..]));
     let names: Vec<String> = fields(header.trim_start_matches(['/', '#'])).map(str::to_lowercase).collect();
-    if names.len() == columns {
-        let red = names[3..].iter().position(|name| ["r", "rf", "red"].contains(&name.as_str()));
+    let red = names.iter().skip(3).position(|name| ["r", "rf", "red"].contains(&name.as_str()));
+    // A comment may have as many words as there are columns by chance.
+    if names.len() == columns && (is_data(header) || names[0] == "x" || red.is_some()) {
         return red.filter(|red| red + 3 <= width).map(|red| triples(red).collect());
     }
     let are_levels = |start: &usize| {

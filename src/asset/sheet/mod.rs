@@ -163,11 +163,8 @@ fn offset_pair(offset: [f64; 2]) -> [i64; 2] {
     offset.map(|value| i64::from(value.round() as i32))
 }
 
-/// Makes a sequence run there and back, without showing either end twice, unless it does so already.
+/// Makes a sequence run there and back, without showing either end twice.
 pub(crate) fn add_way_back(frames: &mut Vec<usize>) {
-    if frames.iter().skip(1).eq(frames.iter().skip(1).rev()) {
-        return;
-    }
     let inner = frames.get(1..frames.len().saturating_sub(1)).unwrap_or_default().to_vec();
     frames.extend(inner.into_iter().rev());
 }

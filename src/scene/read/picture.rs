@@ -83,12 +83,18 @@ impl<'a> Reader<'a> {
     fn atlas_picture(&self, kind: &str, fields: &mut Fields<'_, 'a>, usage: Use) -> Read<Picture> {
         let atlas = fields.need("atlas", |value| look_up(&self.atlases, "atlas", value));
         let known = atlas.as_ref().ok().copied();
+        let mut has_way_back = false;
         let mut chosen = match kind {
             "Frame" => fields
                 .need("frame", |value| known.map_or(Ok(0), |atlas| atlas.frame(value)))
                 .ok()
                 .map(|frame| vec![frame]),
-            _ => fields.get("frames", |value| known.map_or(Ok(Vec::new()), |atlas| self.frame_list(atlas, value))),
+            _ => fields.get("frames", |value| {
+                let frames = known.map_or(Ok(Vec::new()), |atlas| self.frame_list(atlas, value))?;
+                // Of the sequences that have a name, only a ping-pong tag repeats a frame.
+                has_way_back = value.is_string() && frames.get(1) == frames.last();
+                Ok(frames)
+            }),
         }
         .unwrap_or_else(|| (0..known.map_or(0, |atlas| atlas.frames.len())).collect());
         let timing = (kind == "Flipbook").then(|| self.timing(fields, usage));
@@ -98,7 +104,7 @@ impl<'a> Reader<'a> {
         }
         let choice = match timing {
             Some((fps, mode, goes_back)) => {
-                if goes_back {
+                if goes_back && !has_way_back {
                     add_way_back(&mut chosen);
                 }
                 let stated = |at: &usize| atlas.frames[*at].duration.filter(|seconds| *seconds > 0.0);

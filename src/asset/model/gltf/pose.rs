@@ -37,10 +37,11 @@ pub(super) fn skin(
     let unbinds =
         skin.inverse_bind_matrices.map(|index| data.read(index, |cells| DMat4::from_cols_array(&cells))).transpose()?;
     let joint_matrix = |(number, node): (usize, &Index<_>)| {
+        item(&data.root.nodes, *node, "node")?;
         let world = worlds.get(node.value()).copied().flatten().unwrap_or_default();
-        DMat4::from(world) * unbinds.as_ref().and_then(|unbinds| unbinds.get(number).copied()).unwrap_or_default()
+        Ok(DMat4::from(world) * unbinds.as_ref().and_then(|unbinds| unbinds.get(number).copied()).unwrap_or_default())
     };
-    let matrices: Vec<DMat4> = skin.joints.iter().enumerate().map(joint_matrix).collect();
+    let matrices: Vec<DMat4> = skin.joints.iter().enumerate().map(joint_matrix).collect::<Result<_>>()?;
     let (joints, weights) =
         (data.read::<4, _>(joints, |joints| joints)?, data.read::<4, _>(weights, |weights| weights)?);
     for (vertex, (joints, weights)) in joints.into_iter().zip(weights).enumerate().take(mesh.positions.len()) {
