@@ -10,6 +10,8 @@ use crate::app::window::theme::{self, ACCENT, ERROR, TEXT};
 
 /// With less room than this, the help scrolls sideways too.
 const HELP_WIDTH: f32 = 300.0;
+/// Low enough for the help to stay clear of the timeline in a window 480 high.
+const HELP_ROW_HEIGHT: f32 = 16.0;
 
 pub(super) fn loading(context: &Context) {
     Panel::new("loading", Align2::CENTER_CENTER).show(context, |ui| {
@@ -56,7 +58,8 @@ pub(super) fn help(context: &Context) {
 }
 
 fn key_table(ui: &mut Ui) {
-    Grid::new("keys").spacing([16.0, 2.0]).show(ui, |ui| {
+    let grid = Grid::new("keys").spacing([16.0, 2.0]);
+    grid.min_row_height(HELP_ROW_HEIGHT).show(ui, |ui| {
         for (keys, meaning) in HELP {
             ui.label(RichText::new(keys).color(ACCENT));
             ui.label(meaning);
