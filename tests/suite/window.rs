@@ -1,6 +1,7 @@
 //! A real window, on an X server of its own, driven by xdotool.
 
 use std::process::Command;
+use std::time::Instant;
 
 use serde_json::Value;
 
@@ -101,6 +102,13 @@ impl Desktop {
         });
     }
 
+    /// The time of the picture on screen, as a click reports it. It needs `--dump-selection`.
+    fn time(&self) -> f64 {
+        self.xdotool("mousemove 2 2 click 1");
+        let line: Value = serde_json::from_str(&self.app.next_line()).unwrap();
+        line["time"].as_f64().unwrap()
+    }
+
     fn is_marked_unsaved(&self) -> bool {
         let title = self.xdotool(&format!("getwindowname {}", self.window_id));
         title.contains("unsaved")
@@ -173,6 +181,29 @@ fn cube() -> Folder {
         Emitter(spread: 40, prewarm: 1, position: (0.8, -1, 0)),
     "#;
     Folder::with(scene(cameras, objects))
+}
+
+/// A cube and a fountain that last so many seconds.
+fn lasting(duration: f64) -> String {
+    let objects = r#"Mesh(name: "cube", geometry: Box()), Emitter(position: (0.8, -1, 0))"#;
+    scene(&format!("{FLAT}, duration: {duration}"), objects)
+}
+
+/// Every load prints this in a window from `open_lasting`, which tells that it has been taken.
+const LOADED: &str = "no file here replaces a built-in shader";
+
+/// A window that shows `lasting(duration)`, and can tell its time.
+fn open_lasting(duration: f64, flags: &str) -> Desktop {
+    let folder = Folder::with(lasting(duration));
+    folder.write("no-shaders/notes.txt", "none");
+
+    let flags = format!("--no-ui --shader-dir no-shaders {flags} --dump-selection");
+    let desktop = Desktop::open(folder, &flags);
+    desktop.app.wait_for(LOADED);
+    wait_until("the cube shows", || {
+        desktop.screen().at(100, 100) != [0, 0, 0]
+    });
+    desktop
 }
 
 #[test]
@@ -344,13 +375,142 @@ fn the_tree_selects_and_the_timeline_scrubs() {
     desktop.xdotool("mousemove 100 55 click 1");
     wait_until("the first row is selected", || is_chosen(100, 55));
 
-    desktop.xdotool("mousemove 300 468 mousedown 1");
-    wait_until("the slider jumps", || is_chosen(250, 467));
+    desktop.xdotool("mousemove 260 468 mousedown 1");
+    wait_until("the slider jumps", || is_chosen(210, 467));
+    assert!(!is_chosen(340, 467));
     desktop.xdotool("mousemove 790 468");
-    wait_until("the slider follows", || is_chosen(450, 467));
+    wait_until("the slider follows", || is_chosen(340, 467));
 
     desktop.xdotool("mouseup 1 key Tab");
     desktop.comes_to_match("--size 800x500 --time 10 --select cube --highlight");
+}
+
+#[test]
+fn the_window_loops_until_that_is_switched_off() {
+    let desktop = open_lasting(0.5, "");
+
+    let mut earlier = 0.0;
+    wait_until("the time wraps", || {
+        let time = desktop.time();
+        assert!(time <= 0.5, "{time} is past the end");
+        time < std::mem::replace(&mut earlier, time)
+    });
+
+    desktop.xdotool("key l");
+    wait_until("it runs past the end", || desktop.time() > 1.0);
+
+    desktop.xdotool("key l");
+    wait_until("it is back in the loop", || desktop.time() <= 0.5);
+}
+
+#[test]
+fn a_time_beyond_the_duration_is_kept_until_the_loop_is_switched_on() {
+    let desktop = open_lasting(2.0, "--time 5.5 --paused");
+    desktop.comes_to_match("--time 5.5");
+
+    desktop.xdotool("key l l");
+    desktop.comes_to_match("--time 1.5");
+
+    let desktop = open_lasting(2.0, "--time 5.5");
+    wait_until("it runs on from there", || desktop.time() > 5.6);
+}
+
+#[test]
+fn a_save_that_shortens_the_duration_wraps_the_running_time() {
+    let desktop = open_lasting(1000.0, "--time 500");
+    assert!(desktop.time() >= 500.0);
+
+    desktop.folder.write("a.ron", lasting(2.0));
+    wait_until("the time wraps", || desktop.time() <= 2.0);
+}
+
+#[test]
+fn the_speed_changes_how_fast_it_plays_and_not_the_steps() {
+    let desktop = open_lasting(1000.0, "--paused --fps 10");
+
+    desktop.xdotool("key minus minus minus minus Right Right");
+    desktop.app.wait_for("Speed: 0.1×");
+    desktop.comes_to_match("--time 0.2");
+
+    // The clock starts after `started`, so a slow machine can only make it seem slower.
+    let started = Instant::now();
+    desktop.xdotool("key space");
+    wait_until("it plays", || desktop.time() > 0.25);
+    assert!(desktop.time() - 0.2 <= 0.1 * started.elapsed().as_secs_f64());
+
+    desktop.xdotool("key space Home plus plus plus equal equal");
+    desktop.app.wait_for("Speed: 4×");
+    desktop.comes_to_match("");
+
+    let started = Instant::now();
+    desktop.xdotool("key space");
+    wait_until("it outruns the next speed down", || {
+        desktop.time() > 2.0 * started.elapsed().as_secs_f64()
+    });
+}
+
+#[test]
+fn restart_on_save_follows_only_the_good_saves_of_the_artist() {
+    let desktop = open_lasting(10.0, "--paused --time 1 --fps 10");
+    let save = |text: &str, words| {
+        desktop.folder.write("a.ron", text);
+        desktop.app.wait_for(words);
+    };
+    // A step shows that the clock has been drawn since the load, and where it stood.
+    let steps_to = |time: f64| {
+        desktop.xdotool("key Right");
+        wait_until(&format!("the time is {time}"), || desktop.time() == time);
+    };
+
+    save(&lasting(11.0), LOADED);
+    steps_to(1.1);
+
+    desktop.xdotool("key a");
+    desktop.app.wait_for("Restart on save: on");
+    desktop.xdotool(&format!("{DRAG_BY_MOUSE} key ctrl+s"));
+    desktop.app.next_line();
+    desktop.app.wait_for(LOADED);
+    steps_to(1.2);
+
+    save("Scene(bad", "a.ron:1:");
+    steps_to(1.3);
+
+    save(&lasting(12.0), "up to date");
+    desktop.comes_to_match("");
+    steps_to(0.1);
+
+    save(&lasting(13.0), LOADED);
+    desktop.comes_to_match("");
+}
+
+#[test]
+fn the_timeline_sets_the_loop_restart_on_save_and_the_speed() {
+    const LOOP: u32 = 465;
+    const RESTART_ON_SAVE: u32 = 501;
+    const SPEED: u32 = 549;
+
+    let desktop = Desktop::open(cube(), "--size 800x500 --paused");
+    let click = |x, y| desktop.xdotool(&format!("mousemove {x} {y} click 1"));
+    // What is chosen is brown, which has more red than any grey of a panel, and less than an icon.
+    let is_chosen = |x, y| (140..160).contains(&desktop.screen().at(x, y)[0]);
+    // Above the icon.
+    let is_lit = |x| is_chosen(x, 459);
+
+    wait_until("the loop is lit", || is_lit(LOOP));
+    assert!(!is_lit(RESTART_ON_SAVE));
+
+    click(LOOP, 467);
+    desktop.app.wait_for("Loop: off");
+    wait_until("the loop is dark", || !is_lit(LOOP));
+
+    click(RESTART_ON_SAVE, 467);
+    desktop.app.wait_for("Restart on save: on");
+    wait_until("restart on save is lit", || is_lit(RESTART_ON_SAVE));
+
+    click(SPEED, 467);
+    wait_until("the menu marks normal speed", || is_chosen(SPEED + 10, 355));
+    click(SPEED, 403);
+    desktop.app.wait_for("Speed: 0.25×");
 }
 
 #[test]
@@ -422,6 +582,9 @@ fn frames_closes_the_window_after_so_many() {
 
     let counted = run("a.ron --size 64x64 --frames 5 --fps 10 --stats").exits(0);
     assert_eq!(counted.stats()["particles"], 141, "the last is at 0.4 s");
+
+    let short = run("a.ron --size 64x64 --frames 5 --fps 10 --stats --set scene.duration=0.15");
+    assert_eq!(short.exits(0).stats()["particles"], 141, "they do not loop");
 
     folder.write("a.ron", "Scene(");
     run("a.ron --frames 5").exits(3);

@@ -24,6 +24,12 @@ pub(super) enum SessionCommand {
     Restart,
     /// To this time, in seconds.
     Scrub(f64),
+    ToggleLoop,
+    ToggleRestartOnSave,
+    Slower,
+    Faster,
+    /// To one of `Clock::SPEEDS`.
+    SetSpeed(f64),
     Save,
     Screenshot,
 }

@@ -13,7 +13,7 @@ const DRAG_THRESHOLD: f64 = 3.0;
 const PIXELS_PER_NOTCH: f64 = 50.0;
 
 /// The keys, and what they do.
-pub(super) const HELP: [(&str, &str); 15] = [
+pub(super) const HELP: [(&str, &str); 18] = [
     ("Left click", "Select"),
     ("Left drag", "Turn an object, or orbit"),
     ("Right or middle drag", "Pan"),
@@ -21,6 +21,9 @@ pub(super) const HELP: [(&str, &str); 15] = [
     ("Space", "Pause or play"),
     ("Left, Right", "Step back, step on"),
     ("Home", "Restart"),
+    ("L", "Loop, on or off"),
+    ("A", "Restart on save, on or off"),
+    ("-, +", "Slower, faster"),
     ("C", "Next camera"),
     ("F", "Frame the selection"),
     ("R", "Back to the scene's camera"),
@@ -158,6 +161,11 @@ impl Controls {
                 'c' => Input::NextCamera.into(),
                 'f' => Input::FrameSelection.into(),
                 'r' => Input::ResetCamera.into(),
+                'l' => SessionCommand::ToggleLoop.into(),
+                'a' => SessionCommand::ToggleRestartOnSave.into(),
+                '-' => SessionCommand::Slower.into(),
+                // On many layouts, `+` is `=` with Shift.
+                '+' | '=' => SessionCommand::Faster.into(),
                 'h' => WindowCommand::ToggleHelp,
                 _ => return None,
             },
@@ -197,10 +205,12 @@ fn letter(event: &KeyEvent) -> Option<char> {
         return None;
     };
     match code {
+        KeyCode::KeyA => Some('a'),
         KeyCode::KeyC => Some('c'),
         KeyCode::KeyD => Some('d'),
         KeyCode::KeyF => Some('f'),
         KeyCode::KeyH => Some('h'),
+        KeyCode::KeyL => Some('l'),
         KeyCode::KeyQ => Some('q'),
         KeyCode::KeyR => Some('r'),
         KeyCode::KeyS => Some('s'),

@@ -7,6 +7,7 @@ mod command;
 mod controls;
 mod notice;
 mod open;
+mod own_save;
 mod panels;
 mod selection_log;
 mod session;

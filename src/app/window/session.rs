@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use super::WindowOptions;
 use super::command::SessionCommand;
 use super::notice::Notice;
+use super::own_save::OwnSave;
 use super::selection_log::SelectionLog;
 use crate::app::capture::{check_output, write_still};
 use crate::app::report::print_diagnostics;
@@ -27,6 +28,10 @@ pub(super) struct Session {
     /// None until a load has worked.
     pub viewer: Option<Viewer>,
     pub clock: Clock,
+    /// Whether a good reload sets the time to 0.
+    pub restarts_on_save: bool,
+    /// Until the next load.
+    own_save: Option<OwnSave>,
     /// Of the last load.
     pub diagnostics: Vec<Diagnostic>,
     pub notice: Option<Notice>,
@@ -46,6 +51,14 @@ pub(super) fn title(scene: &Path, remarks: &str) -> String {
     format!("{}{remarks} - sceneview", name.display())
 }
 
+pub(super) fn switch_label(is_on: bool) -> &'static str {
+    if is_on { "on" } else { "off" }
+}
+
+pub(super) fn speed_label(speed: f64) -> String {
+    format!("{speed}×")
+}
+
 impl Session {
     pub fn new(gl: Gl, options: WindowOptions) -> Outcome<Self> {
         let (renderer, warning) = Renderer::new(gl, options.settings.samples)?;
@@ -55,6 +68,8 @@ impl Session {
             renderer,
             viewer: None,
             clock: Clock::paused_at(options.settings.time),
+            restarts_on_save: false,
+            own_save: None,
             diagnostics: Vec::new(),
             notice: None,
             stats: Stats::default(),
@@ -101,8 +116,11 @@ impl Session {
             check_output(dump, paths_read(&load.loaded.records))?;
         }
 
-        self.diagnostics = match self.prepare(load.loaded) {
-            Ok((scene, warnings)) => match self.show_scene(scene) {
+        let restarts = self.should_restart_for(&load.loaded);
+        self.own_save = None;
+
+        self.diagnostics = match self.prepare(load.loaded, restarts) {
+            Ok((scene, warnings)) => match self.show_scene(scene, restarts) {
                 Ok(()) => warnings,
                 // While the scene is being mended, a later save may still bring the camera.
                 Err(error) if had_errors => error.diagnostics,
@@ -127,27 +145,56 @@ impl Session {
         Ok(())
     }
 
-    /// Returns a scene that is ready to be drawn at the present time, and its warnings.
-    fn prepare(&mut self, loaded: Loaded) -> Outcome<(Arc<Scene>, Vec<Diagnostic>)> {
+    /// Saving rotations changes nothing on screen, so there is nothing new to watch from the start.
+    fn should_restart_for(&self, loaded: &Loaded) -> bool {
+        let is_own_save = match (&self.own_save, &loaded.scene) {
+            (Some(save), Some(scene)) => save.is_source_of(scene),
+            _ => false,
+        };
+        self.restarts_on_save && !is_own_save
+    }
+
+    /// What the clock becomes if `scene` is shown from `now` on. The first scene starts it.
+    fn clock_for(&self, scene: &Scene, restarts: bool, now: Instant) -> Clock {
+        let mut clock = self.clock;
+        if self.viewer.is_none() {
+            clock.start(scene.duration, !self.options.is_paused, now);
+        } else {
+            clock.set_duration(scene.duration, now);
+            if restarts {
+                clock.restart(now);
+            }
+        }
+        clock
+    }
+
+    /// Returns a scene that is ready to be drawn at the time it will have, and its warnings.
+    fn prepare(
+        &mut self,
+        loaded: Loaded,
+        restarts: bool,
+    ) -> Outcome<(Arc<Scene>, Vec<Diagnostic>)> {
         if let Some(scene) = &loaded.scene {
             let stage = Stage {
                 scene,
                 rotations: &Default::default(),
             };
-            stage.check_reachable(self.clock.time())?;
+            let now = Instant::now();
+            stage.check_reachable(self.clock_for(scene, restarts, now).time(now))?;
         }
         self.renderer.accept(loaded)
     }
 
-    /// The first scene starts the clock. It fails if it lacks the camera that was asked for.
-    fn show_scene(&mut self, scene: Arc<Scene>) -> Outcome<()> {
+    /// The first scene fails if it lacks the camera that was asked for.
+    fn show_scene(&mut self, scene: Arc<Scene>, restarts: bool) -> Outcome<()> {
+        let clock = self.clock_for(&scene, restarts, Instant::now());
         if let Some(viewer) = &mut self.viewer {
             viewer.replace_scene(scene);
             self.pick = None;
         } else {
             self.viewer = Some(self.options.settings.viewer(scene)?);
-            self.clock.set(self.clock.time(), !self.options.is_paused);
         }
+        self.clock = clock;
         Ok(())
     }
 
@@ -159,7 +206,7 @@ impl Session {
             return Ok(());
         };
 
-        let mut time = self.clock.time();
+        let mut time = self.clock.time(Instant::now());
         if let Some(frames) = settings.frames {
             self.frames_drawn = self.frames_drawn.saturating_add(1);
             self.is_finished = self.frames_drawn >= frames;
@@ -227,24 +274,37 @@ impl Session {
         let Some(viewer) = &mut self.viewer else {
             return Ok(());
         };
+        let now = Instant::now();
         let is_running = self.clock.is_running();
+
+        // A pause keeps the picture that is on screen. Changes to a stopped clock add up, even if
+        // no picture is drawn between them.
+        let stopped_time = if is_running {
+            viewer.time
+        } else {
+            self.clock.time(now)
+        };
 
         match command {
             SessionCommand::View(input) => self.send_to_viewer(input)?,
-            // A pause keeps the picture that is on screen.
-            SessionCommand::TogglePause => self.clock.set(viewer.time, !is_running),
+            SessionCommand::TogglePause => self.clock.set(stopped_time, !is_running, now),
             SessionCommand::Step(frames) => {
-                // Steps add up on the stopped clock, even if no picture is drawn between them.
-                let from = if is_running {
-                    viewer.time
-                } else {
-                    self.clock.time()
-                };
                 let seconds = frames / self.options.settings.fps;
-                self.clock.set(from + seconds, false);
+                self.clock.set(stopped_time + seconds, false, now);
             }
-            SessionCommand::Restart => self.clock.set(0.0, is_running),
-            SessionCommand::Scrub(time) => self.clock.set(time, false),
+            SessionCommand::Restart => self.clock.restart(now),
+            SessionCommand::Scrub(time) => self.clock.set(time, false, now),
+            SessionCommand::ToggleLoop => {
+                self.clock.set_looping(!self.clock.is_looping(), now);
+                self.tell_setting("Loop", switch_label(self.clock.is_looping()));
+            }
+            SessionCommand::ToggleRestartOnSave => {
+                self.restarts_on_save = !self.restarts_on_save;
+                self.tell_setting("Restart on save", switch_label(self.restarts_on_save));
+            }
+            SessionCommand::Slower => self.set_speed(self.clock.slower_speed(), now),
+            SessionCommand::Faster => self.set_speed(self.clock.faster_speed(), now),
+            SessionCommand::SetSpeed(speed) => self.set_speed(speed, now),
             SessionCommand::Save => self.save(),
             SessionCommand::Screenshot => {
                 // It is drawn over the window's own picture.
@@ -254,6 +314,16 @@ impl Session {
             }
         }
         Ok(())
+    }
+
+    fn set_speed(&mut self, speed: f64, now: Instant) {
+        self.clock.set_speed(speed, now);
+        self.tell_setting("Speed", &speed_label(speed));
+    }
+
+    /// A narrow or hidden bar has no button to show what a key has done.
+    fn tell_setting(&mut self, name: &str, value: &str) {
+        self.tell(Ok(format!("{name}: {value}")));
     }
 
     fn send_to_viewer(&mut self, input: Input) -> Outcome<()> {
@@ -292,7 +362,8 @@ impl Session {
 
     /// Writes the rotations into the scene's file, and tells the user how that went.
     pub fn save(&mut self) {
-        let text = if self.has_unsaved_rotations() {
+        let has_changes = self.has_unsaved_rotations();
+        let text = if has_changes {
             "Rotations saved"
         } else {
             "Nothing to save"
@@ -302,6 +373,12 @@ impl Session {
             Some(viewer) => Transaction::alone(|transaction| viewer.save_rotations(transaction)),
             None => Ok(()),
         };
+        if has_changes
+            && saved.is_ok()
+            && let Some(viewer) = &self.viewer
+        {
+            self.own_save = OwnSave::read_back(viewer.scene());
+        }
         self.tell(saved.map(|()| text.to_owned()));
     }
 

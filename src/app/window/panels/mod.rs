@@ -4,6 +4,7 @@
 
 mod errors;
 mod icons;
+mod playback;
 mod popups;
 mod selection;
 mod timeline;

@@ -2,7 +2,7 @@
 
 use egui::{Align2, Button, Context, RichText, Slider, Ui, Vec2, vec2};
 
-use super::{Panel, icons, room};
+use super::{Panel, icons, playback, room};
 use crate::app::stats::Stats;
 use crate::app::window::command::{SessionCommand, WindowCommand};
 use crate::app::window::session::Session;
@@ -14,8 +14,9 @@ pub(super) const CLEARANCE: f32 = 50.0;
 
 const MAX_WIDTH: f32 = 900.0;
 /// A narrower bar leaves these parts out.
-const MIN_WIDTH_FOR_FRAME_TIME: f32 = 400.0;
-const MIN_WIDTH_FOR_CAMERA: f32 = 520.0;
+const MIN_WIDTH_FOR_PLAYBACK: f32 = 460.0;
+const MIN_WIDTH_FOR_CAMERA: f32 = 570.0;
+const MIN_WIDTH_FOR_FRAME_TIME: f32 = 700.0;
 
 /// The widths of the parts, with their spacing. The slider gets what is left.
 const FIXED_PARTS_WIDTH: f32 = 262.0;
@@ -34,10 +35,14 @@ pub(super) fn show(
     commands: &mut Vec<WindowCommand>,
 ) {
     let width = room(context).x.min(MAX_WIDTH);
+    let has_playback = width > MIN_WIDTH_FOR_PLAYBACK;
     let has_frame_time = width > MIN_WIDTH_FOR_FRAME_TIME;
     let has_camera = width > MIN_WIDTH_FOR_CAMERA;
 
     let mut slider_width = width - FIXED_PARTS_WIDTH;
+    if has_playback {
+        slider_width -= playback::WIDTH;
+    }
     if has_frame_time {
         slider_width -= FRAME_TIME_WIDTH;
     }
@@ -50,6 +55,9 @@ pub(super) fn show(
             clock_buttons(ui, session, commands);
             time_slider(ui, viewer, slider_width.max(MIN_SLIDER_WIDTH), commands);
 
+            if has_playback {
+                playback::show(ui, session, commands);
+            }
             if has_frame_time {
                 frame_time(ui, &session.stats);
             }
@@ -82,7 +90,7 @@ fn clock_buttons(ui: &mut Ui, session: &Session, commands: &mut Vec<WindowComman
     button(icons::STEP_ON, "Step on (Right)", Step(1.0));
 }
 
-/// The clock may run past the scene's duration, where the slider ends.
+/// The clock may be past the scene's duration, where the slider ends.
 fn time_slider(ui: &mut Ui, viewer: &Viewer, width: f32, commands: &mut Vec<WindowCommand>) {
     let duration = viewer.scene().duration;
     let mut time = viewer.time.min(duration);
