@@ -197,7 +197,7 @@ impl Renderer {
 
         let mut viewer = Viewer::new(scene.clone(), [shot.width, shot.height], shot.time);
         if let Some(name) = &shot.camera {
-            viewer.camera = scene.find_camera(name)?;
+            viewer.camera = Some(scene.find_camera(name)?);
         }
         viewer.stage().check_reachable(shot.time)?;
         Ok(viewer)

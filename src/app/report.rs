@@ -56,8 +56,7 @@ impl SceneLabel<'_> {
 
     fn on(self, mut diagnostic: Diagnostic) -> Diagnostic {
         let name = self.path.display().to_string();
-        let mut places = diagnostic.place.iter().chain(&diagnostic.named_at);
-        let is_named = places.any(|place| place.file == name)
+        let is_named = diagnostic.places().any(|place| place.file == name)
             || format!(" {}", diagnostic.message).contains(&format!(" {name}:"));
 
         let needs_name = self.is_one_of_several || diagnostic.cause == Cause::Shortage;

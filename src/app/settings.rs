@@ -44,8 +44,8 @@ impl Settings {
     /// A viewer of the scene at the first frame, through the camera that was asked for.
     pub fn viewer(&self, scene: Arc<Scene>) -> Outcome<Viewer> {
         let camera = match &self.camera {
-            Some(name) => find_camera(&scene, name)?,
-            None => 0,
+            Some(name) => Some(find_camera(&scene, name)?),
+            None => None,
         };
 
         let mut viewer = Viewer::new(scene, self.size, self.time);

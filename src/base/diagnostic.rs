@@ -131,6 +131,8 @@ pub(crate) struct Diagnostic {
     pub place: Option<Box<Place>>,
     /// The scene line that names the file at fault.
     pub named_at: Option<Box<Place>>,
+    /// For a fault in a used scene, each `Use` that led there, from the nearest.
+    pub used_at: Vec<Place>,
     pub cause: Cause,
 }
 
@@ -142,6 +144,7 @@ impl Diagnostic {
             hint: None,
             place: None,
             named_at: None,
+            used_at: Vec::new(),
             cause: Cause::Scene,
         }
     }
@@ -173,6 +176,12 @@ impl Diagnostic {
 
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
+    }
+
+    /// Its own, then those that lead to it.
+    pub fn places(&self) -> impl Iterator<Item = &Place> {
+        let nearest = [self.place.as_deref(), self.named_at.as_deref()];
+        nearest.into_iter().flatten().chain(&self.used_at)
     }
 
     pub fn hint(self, hint: impl Into<String>) -> Self {
@@ -233,6 +242,10 @@ impl fmt::Display for Diagnostic {
         }
         if let Some(place) = &self.named_at {
             write!(out, "\n  named at {}", place.position())?;
+            place.write_excerpt(out)?;
+        }
+        for place in &self.used_at {
+            write!(out, "\n  used at {}", place.position())?;
             place.write_excerpt(out)?;
         }
         Ok(())

@@ -16,6 +16,16 @@ const fn limit(most: u64, unit: &'static str) -> Limit {
 pub(crate) const SCENE_BYTES: Limit = limit(64 << 20, "bytes (64 MiB) in a scene file");
 pub(crate) const OBJECTS: Limit = limit(200_000, "objects");
 pub(crate) const NESTING: Limit = limit(32, "levels of nested children");
+pub(crate) const USED_BYTES: Limit = limit(
+    256 << 20,
+    "bytes (256 MiB) of used scenes to read, with each entry of a `set` reading one again",
+);
+pub(crate) const EXPANDED_BYTES: Limit = limit(
+    1 << 30,
+    "bytes (1 GiB) in a scene with its uses written out",
+);
+pub(crate) const SET_ENTRIES: Limit = limit(1000, "entries in the `set` of a use");
+pub(crate) const LAPS: Limit = limit(1000, "laps of a loop in the life of a particle");
 pub(crate) const PATH_STEPS: Limit = limit(100, "steps in a path");
 pub(crate) const LIGHTS: Limit = limit(16, "lights");
 pub(crate) const INCLUDE_DEPTH: Limit = limit(32, "levels of nested includes");

@@ -19,6 +19,7 @@
 /// - `as` gives the word that a scene has, where that is not the type's name.
 /// - `..` takes in all the fields of another record.
 /// - A default is written as in a scene. A field without one is `Option<T>` or `Required<T>`.
+/// - A field of the type `Keyed<T>` takes keys and `Noise` as well as a `T`.
 /// - The options of a field and of a record are methods of `FieldSchema` and `RecordSchema`.
 /// - Rules between fields go in a method `check(&self, report: &Report)` beside the declaration.
 ///   It is called if each field is right by itself.
@@ -51,7 +52,7 @@ macro_rules! record {
                     let included = groups.into_iter().flat_map(|group| group.fields.clone());
                     let own = vec![$(
                         FieldSchema {
-                            name: stringify!($field),
+                            name: stringify!($field).trim_start_matches("r#"),
                             doc: paragraph(&[$($field_doc),+]),
                             value_type: <$type as $crate::document::read::Value>::value_type(),
                             default: None$(.or(Some(stringify!($default))))?,

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Document;
 use super::outline::{self, ObjectNode};
-use super::path::{Assignment, Root, Step, quoted};
-use super::read::{Placed, Value, expected, unknown_field};
+use super::path::{self, Assignment, Root, Step, quoted};
+use super::read::{Placed, Value, expected, is_key_list, key_list_of, unknown_field};
 use super::schema::{RecordSchema, Type};
+use super::{Document, Ease, Keys, Noise, Record, Use};
 use crate::base::diagnostic::{Cause, DECIMAL_COMMA, Diagnostic, Result, has_comma_between_digits};
 use crate::io::files::Source;
 use crate::syntax::edit::{self, Splice};
@@ -18,20 +18,22 @@ use crate::syntax::{self, Item, Node, NodeKind};
 /// is read.
 pub(crate) fn assign(root: Node, assignment: &Assignment) -> Result<Splice> {
     let editor = Editor {
-        value: assignment.value(),
+        value: assignment.value.text(),
     };
     let steps = &assignment.steps;
     let edited = match &assignment.root {
         Root::Scene => editor.edit(root, &Document::value_type(), steps),
-        Root::Object(name) => find_object(root, name)
-            .and_then(|object| editor.edit(object, &super::Object::value_type(), steps)),
+        Root::Object(name) => find_object(root, name).and_then(|found| match found.within {
+            None => editor.edit(found.object.node, &super::Object::value_type(), steps),
+            Some(inner) => assign_in_use(found.object, inner, steps, assignment.value.text()),
+        }),
     };
 
     edited.map_err(|error| {
         if error.cause == Cause::Misuse {
-            error.at(assignment.path_place())
+            error.at(assignment.path.place())
         } else {
-            error.at(assignment.value_place())
+            error.at(assignment.value.place())
         }
     })
 }
@@ -41,11 +43,43 @@ pub(crate) fn assign_field(object: ObjectNode, field: &str, value: &str) -> Resu
     Editor { value }.edit_field(object.node, object.schema, field, &[])
 }
 
+/// The change to the `set` of a `Use` that gives a value to the object which is called `name` in
+/// the used file.
+pub(crate) fn assign_in_use(
+    used: ObjectNode,
+    name: &str,
+    steps: &[Step],
+    value: &str,
+) -> Result<Splice> {
+    let path = path::spelt(name, steps);
+
+    // An entry is replaced where it stands, and a later one would then undo a part of it.
+    let entries = used.node.field("set").into_iter().flat_map(Node::items);
+    let keys = entries.filter_map(|entry| entry.key?.decode::<String>());
+    let goes_deeper = |key: &String| {
+        let rest = key.strip_prefix(&path);
+        rest.is_some_and(|rest| rest.starts_with(['.', '[']))
+    };
+    if let Some(later) = keys.skip_while(|key| *key != path).find(goes_deeper) {
+        let error = nowhere(format!("the use's `set` has both `{path}` and `{later}`"));
+        return Err(error.hint("join the two entries into one"));
+    }
+
+    Editor { value }.edit_field(used.node, used.schema, "set", &[Step::Name(path)])
+}
+
 fn nowhere(message: String) -> Diagnostic {
     Diagnostic::error(message).into_misuse()
 }
 
-fn find_object<'a>(root: Node<'a>, name: &str) -> Result<Node<'a>> {
+/// What a name leads to in one file.
+struct Found<'a, 'n> {
+    object: ObjectNode<'a>,
+    /// If the object is a `Use` that holds what was named, the name of that in the used file.
+    within: Option<&'n str>,
+}
+
+fn find_object<'a, 'n>(root: Node<'a>, name: &'n str) -> Result<Found<'a, 'n>> {
     let objects: Vec<ObjectNode> = outline::objects(root).collect();
     let stated_name = |object: &ObjectNode| object.node.field("name")?.decode::<String>();
     let stated: Vec<Option<String>> = objects.iter().map(stated_name).collect();
@@ -57,16 +91,29 @@ fn find_object<'a>(root: Node<'a>, name: &str) -> Result<Node<'a>> {
             || outline::generated_name(object.schema.tag, number, |name| taken.contains(name));
         let own = stated.clone().unwrap_or_else(generate);
         if own == name {
-            return Ok(object.node);
+            return Ok(Found {
+                object: *object,
+                within: None,
+            });
         }
         names.push(own);
     }
 
+    // Of the uses `a` and `a/b`, the second holds `a/b/c`.
+    let holder = |(object, own): (&ObjectNode<'a>, &String)| {
+        let within = name.strip_prefix(own)?.strip_prefix('/')?;
+        (object.schema.tag == Use::schema().tag).then_some(Found {
+            object: *object,
+            within: Some(within),
+        })
+    };
+    let holders = objects.iter().zip(&names).filter_map(holder);
+    if let Some(found) = holders.min_by_key(|found| found.within.map(str::len)) {
+        return Ok(found);
+    }
+
     let error = nowhere(format!("there is no object named `{name}`"));
-    if <Document as super::Record>::schema()
-        .position_of(name)
-        .is_some()
-    {
+    if Document::schema().position_of(name).is_some() {
         return Err(error.hint(format!(
             "a path to the scene's own field starts `scene.{name}`"
         )));
@@ -86,6 +133,12 @@ impl Editor<'_> {
             return Ok(edit::replace(node, &self.value_as(value_type)?));
         };
 
+        if let Type::Keyed(plain) = value_type
+            && let Some(edited) = self.edit_keyed(node, plain, step, rest)
+        {
+            return edited;
+        }
+
         let mut alternatives = value_type.alternatives().iter();
         match (alternatives.find(|one| one.has_form_of(node)), step) {
             (Some(Type::Record(record)), Step::Name(name)) => {
@@ -104,13 +157,18 @@ impl Editor<'_> {
                 self.edit_list(node, &Type::Key(values.clone()), index, rest)
             }
             (Some(Type::Key(value)), &Step::Index(index)) => {
-                let part = if index == 0 { &Type::Number } else { &**value };
-                self.edit(item_at(node, index)?, part, rest)
+                const EASE: usize = 2;
+                match index {
+                    0 => self.edit(item_at(node, index)?, &Type::Number, rest),
+                    EASE => self.edit_list(node, &Ease::value_type(), index, rest),
+                    _ => self.edit(item_at(node, index)?, value, rest),
+                }
             }
             (Some(Type::Vector(_) | Type::Size(_) | Type::Color), &Step::Index(index))
                 if node.is_sequence() =>
             {
-                self.edit(item_at(node, index)?, &Type::Number, rest)
+                let part = Type::Keyed(Box::new(Type::Number));
+                self.edit(item_at(node, index)?, &part, rest)
             }
             (Some(&Type::Size(parts)), Step::Index(_)) => {
                 let spelt_out = format!("({})", vec![node.text(); parts].join(", "));
@@ -120,6 +178,35 @@ impl Editor<'_> {
                 ))
             }
             _ => Err(dead_end(node, value_type, step)),
+        }
+    }
+
+    /// None if `node` is a plain value. `plain` is the type of a key's value.
+    fn edit_keyed(
+        self,
+        node: Node,
+        plain: &Type,
+        step: &Step,
+        rest: &[Step],
+    ) -> Option<Result<Splice>> {
+        let keys = Type::Keys(Box::new(plain.clone()));
+        let record = [Keys::schema(), Noise::schema()]
+            .into_iter()
+            .find(|record| node.is_called(record.tag));
+
+        match (record, step) {
+            (Some(_), Step::Name(name))
+                if name == "keys"
+                    && let Some(list) = key_list_of(node) =>
+            {
+                Some(self.edit(list, &keys, rest))
+            }
+            (Some(record), Step::Name(name)) => Some(self.edit_field(node, record, name, rest)),
+            (None, &Step::Index(index)) if is_key_list(node) => {
+                let key = Type::Key(Box::new(plain.clone()));
+                Some(self.edit_list(node, &key, index, rest))
+            }
+            _ => None,
         }
     }
 
@@ -203,11 +290,15 @@ impl Editor<'_> {
         // What ron accepts before a value, such as `#![enable(...)]`, is left behind.
         let valid = tree.root().filter(|_| checked.is_ok());
 
-        let is_text = |one: &Type| matches!(one, Type::Text | Type::Path | Type::Color);
+        let is_text = |one: &Type| matches!(one, Type::Text | Type::Path | Type::Color | Type::Any);
         let takes_text = value_type.alternatives().iter().any(is_text);
         if let Some(written) = valid {
             let value = Item { key: None, written }.value();
-            if !takes_text || value.text() == "None" || value_type.has_form_of(value) {
+            let suits = match value_type {
+                Type::Any => !is_bare_text(value),
+                _ => value_type.has_form_of(value),
+            };
+            if !takes_text || value.text() == "None" || suits {
                 return Ok(written.text().to_owned());
             }
         }
@@ -220,6 +311,12 @@ impl Editor<'_> {
         let hint = checked.err().and_then(|error| error.hint);
         Err(error.hint_if(comma.then_some(DECIMAL_COMMA)).hint_if(hint))
     }
+}
+
+/// Whether it starts with a name that is none of the format's, as `cyan` and `rgb(1, 2, 3)` do.
+fn is_bare_text(value: Node) -> bool {
+    let is_lower_case = |name: Node| name.text().starts_with(char::is_lowercase);
+    value.name().is_some_and(is_lower_case) && value.decode::<bool>().is_none()
 }
 
 /// What a value starts as when a path leads through it, if there is only one choice.

@@ -9,6 +9,7 @@
 mod declare;
 pub(crate) mod edit;
 mod format;
+mod keys;
 pub(crate) mod outline;
 pub(crate) mod path;
 mod read;
@@ -16,8 +17,9 @@ mod report;
 pub(crate) mod schema;
 
 pub(crate) use format::*;
+pub(crate) use keys::{Integral, Keyed, Playhead};
 pub(crate) use read::{Entry, Field, Kinds, Record, Required, check_text, read};
-pub(crate) use report::{Failure, MOST_DIAGNOSTICS, Read, Report, fail};
+pub(crate) use report::{Failure, MOST_DIAGNOSTICS, Read, Report, StatedTrack, fail};
 
 /// A whole scene file.
 pub(crate) type Document = format::Scene;

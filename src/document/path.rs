@@ -1,11 +1,11 @@
 //! Field paths such as `jet.forces[0].strength`, and `PATH=VALUE`.
 
 use std::fmt;
-use std::path::Path;
 use std::str::FromStr;
+use std::sync::Arc;
 
-use crate::base::diagnostic::Place;
 use crate::base::limits;
+use crate::io::files::{Excerpt, Source};
 
 /// The characters that end a name which is not in quotes.
 const PUNCTUATION: [char; 5] = ['.', '[', ']', '=', '"'];
@@ -30,28 +30,26 @@ pub(crate) struct Assignment {
     pub root: Root,
     /// At least one.
     pub steps: Vec<Step>,
-    /// All of it, as it was typed.
-    text: String,
-    /// Where the `=` is in `text`.
-    equals: usize,
+    pub path: Excerpt,
+    /// RON, or text without its quotes.
+    pub value: Excerpt,
 }
 
+/// What a message calls the text of an assignment that is on the command line.
+pub(crate) const FLAG: &str = "--set";
+
 impl Assignment {
-    /// RON, or text without its quotes.
-    pub fn value(&self) -> &str {
-        &self.text[self.equals + 1..]
-    }
-
-    pub fn path_place(&self) -> Place {
-        Place::new(Path::new("--set"), &self.text, 0..self.equals)
-    }
-
-    pub fn value_place(&self) -> Place {
-        Place::new(
-            Path::new("--set"),
-            &self.text,
-            self.equals + 1..self.text.len(),
-        )
+    /// An entry of a use's `set`. `key` is what `path` decodes to.
+    pub fn of_entry(key: &str, path: Excerpt, value: Excerpt) -> Result<Self, String> {
+        let parsed = format!("{key}=").parse::<Self>().ok();
+        match parsed.filter(|parsed| parsed.value.text().is_empty()) {
+            Some(parsed) => Ok(Self {
+                path,
+                value,
+                ..parsed
+            }),
+            None => Err(r#"expected a path such as "jet.rate" or "scene.seed""#.into()),
+        }
     }
 }
 
@@ -79,11 +77,19 @@ impl FromStr for Assignment {
             .check(steps.len() as f64)
             .map_err(|error| error.message)?;
 
+        let source = Arc::new(Source::new(FLAG, text));
+        let equals = text.len() - rest.len();
         Ok(Self {
             root,
             steps,
-            text: text.to_owned(),
-            equals: text.len() - rest.len(),
+            path: Excerpt {
+                source: source.clone(),
+                range: 0..equals,
+            },
+            value: Excerpt {
+                source,
+                range: equals + 1..text.len(),
+            },
         })
     }
 }
@@ -112,6 +118,18 @@ fn take_name(rest: &mut &str) -> Option<String> {
     *rest = after;
     let name = name.trim();
     (!name.is_empty()).then(|| name.to_owned())
+}
+
+/// The path that starts at an object, as it is typed.
+pub(crate) fn spelt(object: &str, steps: &[Step]) -> String {
+    let is_odd = object == "scene" || object.contains(PUNCTUATION) || object != object.trim();
+    let mut path = if is_odd {
+        quoted(object)
+    } else {
+        object.to_owned()
+    };
+    path.extend(steps.iter().map(Step::to_string));
+    path
 }
 
 /// `text` as a RON string.

@@ -4,9 +4,11 @@ use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::keys::Track;
+use super::schema::FieldSchema;
 use crate::base::diagnostic::{Diagnostic, Place};
 use crate::base::span::Span;
-use crate::io::files::Source;
+use crate::io::files::{Excerpt, Source};
 
 /// Past this many, more errors are noise, and placing each in a large file takes time.
 pub(crate) const MOST_DIAGNOSTICS: usize = 50;
@@ -34,12 +36,22 @@ pub(crate) fn fail<T>(message: impl Into<String>) -> Read<T> {
     Err(Diagnostic::error(message).into())
 }
 
+/// Keys or noise, and where they are written.
+#[derive(Clone)]
+pub(crate) struct StatedTrack {
+    pub span: Span,
+    pub field: &'static FieldSchema,
+    pub track: Arc<Track>,
+}
+
 pub(crate) struct Report {
     pub source: Arc<Source>,
     diagnostics: RefCell<Vec<Diagnostic>>,
     /// These two count repeats, and those past the most that are kept.
     errors: Cell<usize>,
     warnings: Cell<usize>,
+    /// Every value that has been read and changes with time.
+    tracks: RefCell<Vec<StatedTrack>>,
 }
 
 impl Report {
@@ -49,7 +61,19 @@ impl Report {
             diagnostics: RefCell::default(),
             errors: Cell::new(0),
             warnings: Cell::new(0),
+            tracks: RefCell::default(),
         }
+    }
+
+    pub(super) fn note_track(&self, track: StatedTrack) {
+        self.tracks.borrow_mut().push(track);
+    }
+
+    /// In the order of the text.
+    pub fn take_tracks(&self) -> Vec<StatedTrack> {
+        let mut tracks = self.tracks.take();
+        tracks.sort_by_key(|stated| stated.span.range().start);
+        tracks
     }
 
     pub fn span(&self, range: Range<usize>) -> Span {
@@ -64,6 +88,14 @@ impl Report {
     /// None for a span within a default.
     pub fn place(&self, span: Span) -> Option<Place> {
         (span.file == self.source.id).then(|| self.source.place(span.range()))
+    }
+
+    /// `span` must not be within a default.
+    pub fn excerpt(&self, span: Span) -> Excerpt {
+        Excerpt {
+            source: self.source.clone(),
+            range: span.range(),
+        }
     }
 
     pub fn errors(&self) -> usize {
@@ -95,7 +127,7 @@ impl Report {
             known.message == diagnostic.message && known.place == diagnostic.place
         };
         if !all.iter().any(is_same) {
-            all.push(diagnostic);
+            all.push(self.source.with_uses(diagnostic));
         }
     }
 

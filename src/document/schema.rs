@@ -1,5 +1,6 @@
 //! The format as data: what `record!`, `kinds!` and `choice!` say about each type and field.
 
+use super::read::varies;
 use crate::base::limits;
 use crate::syntax::{Node, NodeKind};
 
@@ -21,12 +22,16 @@ pub(crate) enum Type {
     Color,
     Text,
     Path,
+    /// A value for a field that is named elsewhere.
+    Any,
     List(Box<Type>),
     /// From names to values.
     Map(Box<Type>),
+    /// The value itself, or keys of it, or `Noise`.
+    Keyed(Box<Type>),
     /// A list of `(time, value)`.
     Keys(Box<Type>),
-    /// One `(time, value)`.
+    /// One `(time, value)` or `(time, value, ease)`.
     Key(Box<Type>),
     Record(fn() -> &'static RecordSchema),
     Kinds(fn() -> &'static KindsSchema),
@@ -43,12 +48,14 @@ impl Type {
         let has_fields = || value.field_list().items().any(|item| item.key.is_some());
 
         match self {
+            Self::Any => true,
             Self::Boolean => value.decode::<bool>().is_some(),
             Self::Number | Self::Whole => is_number(),
             Self::Range => is_number() || value.kind() == NodeKind::Range,
             Self::Size(_) => is_number() || value.is_sequence(),
             Self::Color => is_string || value.is_sequence(),
             Self::Text | Self::Path => is_string,
+            Self::Keyed(plain) => varies(value) || plain.has_form_of(value),
             Self::Map(_) => value.kind() == NodeKind::Map,
             Self::Vector(_) | Self::List(_) | Self::Keys(_) | Self::Key(_) => {
                 value.is_sequence() && !has_fields()
@@ -62,9 +69,32 @@ impl Type {
         }
     }
 
-    /// The types that are not `Either`, of which a value is one.
+    /// Whether it is made of numbers, and yet takes no keys.
+    pub fn is_numeric(&self) -> bool {
+        matches!(
+            self,
+            Self::Number
+                | Self::Whole
+                | Self::Range
+                | Self::Vector(_)
+                | Self::Size(_)
+                | Self::Color
+        )
+    }
+
+    /// Whether it, or a value in a map of it, can change with time.
+    pub fn takes_keys(&self) -> bool {
+        match self {
+            Self::Keyed(_) | Self::Keys(_) => true,
+            Self::Map(values) => values.takes_keys(),
+            _ => false,
+        }
+    }
+
+    /// The types that are neither `Either` nor `Keyed`, of which a value without keys is one.
     pub fn alternatives(&self) -> &[Type] {
         match self {
+            Self::Keyed(plain) => plain.alternatives(),
             Self::Either(types) => types,
             one => std::slice::from_ref(one),
         }
@@ -93,6 +123,8 @@ pub(crate) enum Allowed {
     /// A time or a span of time, up to the limit on times.
     Time,
     PositiveTime,
+    /// A time that may be negative.
+    SignedTime,
 }
 
 impl Allowed {
@@ -107,6 +139,7 @@ impl Allowed {
             Self::Between(min, max) => (Some(min), Some(max)),
             Self::Time => (Some(0.0), latest),
             Self::PositiveTime => (Some(1.0 / LARGEST), latest),
+            Self::SignedTime => (latest.map(|latest| -latest), latest),
         }
     }
 
@@ -114,6 +147,7 @@ impl Allowed {
     pub fn wording(self) -> String {
         match self {
             Self::Any => String::new(),
+            Self::SignedTime => format!(" from -{0} to {0}", limits::TIME.most),
             Self::Positive | Self::PositiveTime => " greater than 0".into(),
             Self::NotNegative | Self::Time => " that is not negative".into(),
             Self::NotZero => " that is not zero".into(),

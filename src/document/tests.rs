@@ -247,7 +247,8 @@ fn sample_number(field: &FieldSchema) -> f64 {
 /// Some value of this type.
 fn sample(value_type: &Type, number: f64) -> String {
     match value_type {
-        Type::Boolean => "true".into(),
+        Type::Boolean | Type::Any => "true".into(),
+        Type::Keyed(plain) => sample(plain, number),
         Type::Number | Type::Whole | Type::Range | Type::Size(_) => number.to_string(),
         Type::Vector(parts) => format!("({})", vec![number.to_string(); *parts].join(", ")),
         Type::Color | Type::Text | Type::Path => "\"teal\"".into(),

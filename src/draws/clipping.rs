@@ -135,10 +135,8 @@ impl<'a> Survey<'a> {
             triangles_left: MOST_TRIANGLES,
             reaches_behind_eye: !view.is_perspective() && !has_mesh_at_back(world, view),
         };
-        for (number, object) in world.scene.objects.iter().enumerate() {
-            if object.visible {
-                survey.add_object(number);
-            }
+        for (number, _) in world.shown() {
+            survey.add_object(number);
         }
         survey
     }
@@ -184,7 +182,7 @@ impl<'a> Survey<'a> {
     fn add_object(&mut self, object: usize) {
         let to_view = self.view.to_view_space() * self.world.transforms[object];
         match &self.world.scene.objects[object].body {
-            Body::Group => {}
+            Body::Group | Body::Use | Body::Camera | Body::Light(_) => {}
             Body::Mesh(body) => self.add_mesh(body, to_view),
             Body::Billboard(billboard) => {
                 let depths = self.billboard_depths(object, billboard);
@@ -320,12 +318,11 @@ impl<'a> Survey<'a> {
 
 /// Whether the line from the eye straight backwards meets the box of any mesh.
 fn has_mesh_at_back(world: &World, view: &View) -> bool {
-    let mut objects = world.scene.objects.iter().zip(&world.transforms);
-    objects.any(|(object, transform)| {
+    world.shown().any(|(number, object)| {
         let Body::Mesh(body) = &object.body else {
             return false;
         };
-        let inward = transform.inverse();
+        let inward = world.transforms[number].inverse();
         let origin = inward.transform_point3(view.eye());
         let direction = inward.transform_vector3(view.axes.z_axis);
 
@@ -334,7 +331,7 @@ fn has_mesh_at_back(world: &World, view: &View) -> bool {
         let (first, second) = ((min - origin) / direction, (max - origin) / direction);
         let enters = first.min(second).max_element();
         let leaves = first.max(second).min_element();
-        object.visible && enters <= leaves && leaves > 0.0
+        enters <= leaves && leaves > 0.0
     })
 }
 

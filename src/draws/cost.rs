@@ -17,9 +17,8 @@ const MOST_QUEUED: usize = 2 << 30;
 /// Fails if there is no room for the world's particles and points as sprites.
 pub(crate) fn check_memory(world: &World) -> Result<()> {
     let mut sprites = world.particle_count();
-    for object in &world.scene.objects {
+    for (_, object) in world.shown() {
         if let Body::Points(points) = &object.body
-            && object.visible
             && (points.look.blend == Blend::Alpha || !is_uniform_cloud(world.scene, points))
         {
             sprites += points.cloud.positions.len();

@@ -156,11 +156,13 @@ impl<'a> Arranger<'a> {
     }
 
     fn can_share_call(self, a: &Sprite, b: &Sprite) -> bool {
-        let needs_object_space = || {
-            self.shader_of(a)
-                .is_some_and(|shader| shader.vertex.is_some())
+        // A shader has one object's space, clock and uniforms for the whole call.
+        let tells_objects_apart = |shader: &Shader| {
+            let time_of = |sprite: &Sprite| self.world.playhead(sprite.object()).time;
+            shader.vertex.is_some() || shader.has_keyed_uniform() || time_of(a) != time_of(b)
         };
-        a.class == b.class && (a.object() == b.object() || !needs_object_space())
+        a.class == b.class
+            && (a.object() == b.object() || !self.shader_of(a).is_some_and(tells_objects_apart))
     }
 
     fn form_of_batch(self, batch: &[Sprite]) -> SpriteForm {

@@ -3,7 +3,7 @@
 use glam::Vec4;
 
 use super::View;
-use crate::scene::{Light, LightKind};
+use crate::world::{Light, LightKind};
 
 /// In the form that `lighting.glsl` takes, with an entry for each light in both lists.
 pub(crate) struct ViewLights {

@@ -86,7 +86,6 @@ pub(crate) enum SpriteForm {
 impl<'a> DrawList<'a> {
     /// `largest_point` is the size in pixels up to which the driver's points are as good as quads.
     pub fn new(world: &'a World<'a>, view: &'a View, largest_point: f32) -> Self {
-        let objects = &world.scene.objects;
         let arranger = Arranger {
             world,
             view,
@@ -94,9 +93,7 @@ impl<'a> DrawList<'a> {
         };
 
         // Light adds up alike in any order.
-        let needs_sorting = objects
-            .iter()
-            .any(|object| object.visible && blends_over(&object.body));
+        let needs_sorting = world.shown().any(|(_, object)| blends_over(&object.body));
 
         let mut collector = Collector {
             arranger,
@@ -105,16 +102,14 @@ impl<'a> DrawList<'a> {
             blended: UnsortedLayer::default(),
             on_top: UnsortedLayer::default(),
         };
-        for (number, object) in objects.iter().enumerate() {
-            if object.visible {
-                collector.add_object(number);
-            }
+        for (number, _) in world.shown() {
+            collector.add_object(number);
         }
 
         Self {
             world,
             view,
-            lights: ViewLights::new(world.lights, view),
+            lights: ViewLights::new(&world.lights, view),
             opaque: arranger.in_file_order(collector.opaque),
             blended: if needs_sorting {
                 arranger.back_to_front(collector.blended)
@@ -152,7 +147,7 @@ impl<'a> DrawList<'a> {
                 let look = looks.find(|look| look.class == sprite.class as usize);
                 look.map_or(1.0, |look| builder.size_scale(look))
             }
-            Body::Group | Body::Mesh(_) => 1.0,
+            _ => 1.0,
         }
     }
 }
@@ -173,7 +168,7 @@ impl<'a> Collector<'a> {
         let builder = SpriteBuilder::new(world, view, object);
 
         match &world.scene.objects[object].body {
-            Body::Group => {}
+            Body::Group | Body::Use | Body::Camera | Body::Light(_) => {}
             Body::Mesh(body) => {
                 for part in body.parts.iter() {
                     if body.instances > 0 && !part.mesh.indices.is_empty() {
@@ -253,7 +248,7 @@ fn is_uniform_cloud(scene: &Scene, points: &Points) -> bool {
 /// Whether any of it covers what is behind it in part, which makes the order matter.
 fn blends_over(body: &Body) -> bool {
     match body {
-        Body::Group => false,
+        Body::Group | Body::Use | Body::Camera | Body::Light(_) => false,
         Body::Mesh(mesh) => mesh
             .parts
             .iter()

@@ -6,6 +6,7 @@ use glam::{DAffine3, DVec2, DVec3, Vec2, Vec3};
 use super::View;
 use super::sprite::{Sprite, Style};
 use crate::base::{color, random};
+use crate::document::{Keyed, Playhead};
 use crate::scene::object::{Billboard, Points};
 use crate::scene::picture::{Moment, SpritePicture};
 use crate::scene::sprite::{Look, Units};
@@ -17,6 +18,7 @@ pub(super) struct SpriteBuilder<'a> {
     view: &'a View,
     object: usize,
     transform: &'a DAffine3,
+    playhead: Playhead,
 }
 
 impl<'a> SpriteBuilder<'a> {
@@ -26,6 +28,7 @@ impl<'a> SpriteBuilder<'a> {
             view,
             object,
             transform: &world.transforms[object],
+            playhead: world.playhead(object),
         }
     }
 
@@ -33,14 +36,14 @@ impl<'a> SpriteBuilder<'a> {
         let look = &billboard.look;
         let frames = self.frames_now(look, &look.picture, billboard.seed);
         let mut sprite = self.template(look);
-        show(&mut sprite, look, &look.picture, frames, billboard.height);
+        let size = billboard.size.at(self.playhead);
+        show(&mut sprite, look, &look.picture, frames, size.height as f32);
 
-        if let Some(width) = billboard.width {
-            sprite.size.x = width;
-        }
+        let aspect = look.picture.frame(frames.picture as usize).shape.aspect;
+        sprite.size.x = size.width(aspect);
         sprite.size *= self.billboard_scale(billboard);
         sprite.position = self.relative_to_eye(self.transform.translation);
-        sprite.angle = radians(billboard.angle.into());
+        sprite.angle = sprite_angle(&billboard.angle, self.playhead);
         sprite.style = sprite
             .style
             .facing(billboard.facing)
@@ -53,14 +56,15 @@ impl<'a> SpriteBuilder<'a> {
         let look = &points.look;
         let scale = self.size_scale(look);
         let mut template = self.template(look);
-        template.angle = radians(points.angle.into());
+        template.angle = sprite_angle(&points.angle, self.playhead);
+        let plain_size = points.size.at(self.playhead) as f32;
 
         move |number| {
             let own = points.own.get(number);
             let picture = own
                 .and_then(|own| own.picture.as_ref())
                 .unwrap_or(&look.picture);
-            let size = own.and_then(|own| own.size).unwrap_or(points.size);
+            let size = own.and_then(|own| own.size).unwrap_or(plain_size);
             let color = own
                 .and_then(|own| own.color)
                 .or(points.cloud.colors.get(number).copied());
@@ -82,8 +86,7 @@ impl<'a> SpriteBuilder<'a> {
     pub fn particles(self, swarm: &'a Swarm<'a>) -> impl Fn(usize) -> Sprite + Sync {
         let look = &swarm.spec.look;
         let scale = self.size_scale(look);
-        let mut template = self.template(look);
-        template.soft = swarm.spec.soft as f32;
+        let template = self.template(look);
 
         move |number| {
             let particle = &swarm.particles[number];
@@ -92,6 +95,8 @@ impl<'a> SpriteBuilder<'a> {
                 angle: particle.angle,
                 life: particle.life,
                 color: particle.color,
+                intensity: swarm.intensity(number),
+                soft: swarm.softness(number),
                 index: particle.index,
                 ..template
             };
@@ -132,18 +137,18 @@ impl<'a> SpriteBuilder<'a> {
     fn template(self, look: &Look) -> Sprite {
         let is_pickable = self.world.scene.objects[self.object].pickable;
         Sprite {
-            intensity: look.intensity,
-            color: color::pack(look.color),
+            intensity: look.intensity.at(self.playhead) as f32,
+            color: color::pack(look.color.at(self.playhead).0),
             style: Style::new(self.object, is_pickable, look),
             class: look.class as u32,
             ..Sprite::zeroed()
         }
     }
 
-    /// The frames of something that follows the world's clock, and has no life of its own.
+    /// The frames of something that follows its object's clock, and has no life of its own.
     fn frames_now(self, look: &Look, picture: &SpritePicture, seed: u64) -> FrameChoice {
         let moment = Moment {
-            time: self.world.time,
+            time: self.playhead.time,
             life: 0.0,
             seed,
         };
@@ -157,11 +162,10 @@ impl<'a> SpriteBuilder<'a> {
     /// A bit for each of X and Y that an odd number of scales, up through the parents, reverse.
     fn mirrored_axes(self) -> u32 {
         let mut axes = 0;
-        let mut next = Some(self.object);
-        while let Some(number) = next {
-            let object = &self.world.scene.objects[number];
-            axes ^= object.placement.scale.truncate().is_negative_bitmask();
-            next = object.parent;
+        for number in self.world.scene.lineage(self.object) {
+            let scale = &self.world.scene.objects[number].placement.scale;
+            let scale = scale.at(self.world.playhead(number)).0;
+            axes ^= scale.truncate().is_negative_bitmask();
         }
         axes
     }
@@ -190,6 +194,11 @@ impl<'a> SpriteBuilder<'a> {
         sprite.size.y += (seen.length() * scale) as f32;
         sprite.angle += (-seen.x as f32).atan2(seen.y as f32);
     }
+}
+
+/// In radians, from degrees of single precision.
+fn sprite_angle(degrees: &Keyed<f64>, playhead: Playhead) -> f32 {
+    radians(f64::from(degrees.at(playhead) as f32))
 }
 
 /// Gives a sprite a frame of `picture`, with that frame's width and anchor.

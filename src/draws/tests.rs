@@ -15,7 +15,8 @@ fn from_both_sides(objects: &str, check: impl FnOnce(&DrawList, &DrawList)) {
     };
     let world = World::new(stage, 0.0, &mut Memories::default()).unwrap();
 
-    let [front, back] = [0, 1].map(|camera| View::new(scene.cameras[camera].clone(), [64, 64]));
+    let [front, back] =
+        [0, 1].map(|camera| View::new(stage.camera(camera, 0.0).unwrap(), [64, 64]));
     check(
         &DrawList::new(&world, &front, 0.0),
         &DrawList::new(&world, &back, 0.0),

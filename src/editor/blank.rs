@@ -50,14 +50,15 @@ impl Fullness {
 impl Viewer {
     /// Of a picture that was drawn with `finish`.
     pub fn fullness(&self, picture: &RgbaImage, finish: Finish) -> Fullness {
-        Fullness::of(
-            picture,
-            if finish.transparent {
-                Vec4::ZERO
-            } else {
-                self.scene.background
-            },
-        )
+        let background = if finish.transparent {
+            Vec4::ZERO
+        } else {
+            self.scene
+                .background
+                .at(self.scene.own_playhead(self.time, 0))
+                .0
+        };
+        Fullness::of(picture, background)
     }
 
     /// A warning for the picture at the current time. A nearly blank one may be just what was
@@ -93,15 +94,15 @@ impl Reason {
     }
 }
 
-/// A time by which an emitter has a good share of its particles. None if it never has any.
+/// A time on its own clock by which an emitter has a good share of its particles. None if it never has any.
 fn time_in_full_swing(emitter: &Emitter) -> Option<f64> {
     let schedule = &emitter.schedule;
     let bursts = schedule.bursts.iter().map(|burst| burst.time);
     let first = bursts
-        .chain((schedule.rate > 0.0).then_some(0.0))
+        .chain(schedule.first_steady_birth())
         .reduce(f64::min)?;
     let birth = schedule.start + first;
-    (birth < schedule.stop).then(|| birth + emitter.spec.lifetime.max / 2.0 - schedule.prewarm)
+    (birth < schedule.stop).then(|| birth + emitter.spec.lifetimes.max / 2.0 - schedule.prewarm)
 }
 
 fn too_early(world: &World) -> Option<Reason> {
@@ -109,7 +110,8 @@ fn too_early(world: &World) -> Option<Reason> {
         let Body::Emitter(emitter) = &object.body else {
             continue;
         };
-        let Some(later) = time_in_full_swing(emitter).filter(|later| *later > world.time) else {
+        let later = time_in_full_swing(emitter).map(|own| world.scene.start(number) + own);
+        let Some(later) = later.filter(|later| *later > world.time) else {
             continue;
         };
 
@@ -118,7 +120,7 @@ fn too_early(world: &World) -> Option<Reason> {
             .iter()
             .map(|swarm| swarm.particles.len())
             .sum();
-        if object.visible && (alive as f64) < emitter.peak() / 10.0 {
+        if object.visible && (alive as f64) < emitter.peak(None) / 10.0 {
             let how_many = if alive == 0 { "none" } else { "few" };
             let why = format!(
                 "{how_many} of the particles of `{}` are born by {} s",
@@ -144,7 +146,7 @@ fn outline(world: &World, object: usize) -> Vec<Vec<DVec3>> {
     };
 
     let mut outlines = match &world.scene.objects[object].body {
-        Body::Group => Vec::new(),
+        Body::Group | Body::Use | Body::Camera | Body::Light(_) => Vec::new(),
         Body::Mesh(body) => vec![corners(body.extent.bounds)],
         Body::Points(points) => vec![corners(points.extent.bounds)],
         Body::Billboard(_) => vec![vec![transform.translation]],
@@ -161,16 +163,23 @@ fn outline(world: &World, object: usize) -> Vec<Vec<DVec3>> {
 
 fn nothing_to_see(world: &World, view: &View) -> Reason {
     let objects = &world.scene.objects;
-    let visible = || (0..objects.len()).filter(|number| objects[*number].visible);
-    let outlines = visible().flat_map(|number| outline(world, number));
+    let outlines = world.shown().flat_map(|(number, _)| outline(world, number));
     let best = outlines.map(|points| view.whereabouts(&points)).max();
 
-    let has_emitter = visible().any(|number| matches!(objects[number].body, Body::Emitter(_)));
+    let has_emitter = world
+        .shown()
+        .any(|(_, object)| matches!(object.body, Body::Emitter(_)));
+    let is_any_away =
+        objects.iter().filter(|object| object.visible).count() > world.shown().count();
     let aim = "check the camera's `position` and `target`; `sceneview info` gives all bounds";
     match best {
         None if has_emitter => Reason::new(
             format!("no particle is alive at {} s", world.time),
             "try another --time, or check the emitter's `rate`, `bursts` and `stop`",
+        ),
+        None if is_any_away => Reason::new(
+            format!("nothing is there at {} s", world.time),
+            "try another --time, or check `delay`, `duration` and a keyed `scale`",
         ),
         None => Reason::new(
             "the scene has nothing visible to draw",

@@ -8,6 +8,7 @@ use glam::{DAffine3, DVec2, DVec3, Vec2};
 
 use crate::base::bounds::Bounds;
 use crate::scene::camera::{Camera, DEFAULT_FOV, FittedPlanes, Projection};
+use crate::scene::clock::Clock;
 use crate::scene::emitter::{Emitter, ParticleSpec};
 use crate::scene::object::{Billboard, Body, Extent};
 use crate::scene::picture::Moment;
@@ -51,15 +52,15 @@ impl Framing {
         };
         let is_still_image = !billboard.look.picture.kind().is_shape()
             && billboard.look.units == Units::World
-            && billboard.height > 0.0
-            && billboard.angle == 0.0
+            && billboard.size.fixed().is_some_and(|size| size.height > 0.0)
+            && billboard.angle.fixed() == Some(0.0)
             && !object.placement.moves();
         if !is_still_image {
             return None;
         }
 
         let (size, anchor) = size_and_anchor(billboard);
-        let size = size * object.placement.scale.truncate().abs();
+        let size = size * object.placement.scale.fixed()?.0.truncate().abs();
         let to_middle = DVec2::new(0.5 - anchor.x, anchor.y - 0.5) * size;
         let center = stage.transform(0, 0.0).translation + to_middle.extend(0.0);
         Some(Self::Rectangle { center, size })
@@ -133,7 +134,7 @@ pub(super) fn enclose(stage: Stage, objects: Range<usize>, time: Option<f64>) ->
 
         let times = match (time, &object.body) {
             (Some(time), _) => vec![time],
-            (None, Body::Emitter(emitter)) => emitter_times(stage, emitter),
+            (None, Body::Emitter(emitter)) => emitter_times(stage, number, emitter),
             (None, _) => motion_times(stage, number),
         };
         for time in times {
@@ -168,18 +169,20 @@ fn around_spheres(spheres: &[Sphere]) -> Sphere {
 fn add_spheres(stage: Stage, object: usize, time: f64, spheres: &mut Vec<Sphere>) {
     let transform = stage.transform(object, time);
     match &stage.scene.objects[object].body {
-        Body::Group => {}
+        Body::Emitter(emitter) => {
+            let simulation = stage.simulation(object, emitter, time);
+            add_particles(simulation, mean_scale(&transform), spheres);
+        }
+        _ if !stage.reading(object, time).is_present => {}
+        Body::Group | Body::Use | Body::Camera | Body::Light(_) => {}
         Body::Mesh(body) => spheres.extend(around_extent(&body.extent, &transform, 0.0)),
         Body::Billboard(billboard) => spheres.push(around_billboard(billboard, &transform)),
         Body::Points(points) => {
             let own_sizes = points.own.iter().filter_map(|own| own.size);
-            let largest = f64::from(own_sizes.fold(points.size, f32::max));
+            let largest = f64::from(own_sizes.fold(points.size.greatest() as f32, f32::max));
             let margin = sprite_reach(&points.look, largest * mean_scale(&transform));
             spheres.extend(around_extent(&points.extent, &transform, margin));
         }
-        Body::Emitter(emitter) => stage.simulate(object, emitter, time, |simulation| {
-            add_particles(simulation, mean_scale(&transform), spheres);
-        }),
     }
 }
 
@@ -229,12 +232,13 @@ fn add_particles(mut simulation: Simulation, scale: f64, spheres: &mut Vec<Spher
     sampled.expect("so little memory is taken without asking");
 }
 
+/// With the largest size that its keys give it.
 fn size_and_anchor(billboard: &Billboard) -> (DVec2, DVec2) {
     let shape = billboard.look.picture.at(Moment::default()).shape;
-    let width = billboard.width.unwrap_or(billboard.height * shape.aspect);
+    let size = billboard.size.greatest();
     let anchor = billboard.look.anchor.unwrap_or(shape.pivot);
     (
-        Vec2::new(width, billboard.height).as_dvec2(),
+        Vec2::new(size.width(shape.aspect), size.height as f32).as_dvec2(),
         anchor.as_dvec2(),
     )
 }
@@ -259,25 +263,39 @@ fn scattered_times(stage: Stage, count: u32) -> impl Iterator<Item = f64> {
     (0..count).map(move |step| (f64::from(step) * GOLDEN).fract() * stage.scene.duration)
 }
 
-/// Times across the timeline, and at the keys of the paths that carry an object.
+/// When an object comes, times across the timeline, and those of the keys that carry it.
 fn motion_times(stage: Stage, object: usize) -> Vec<f64> {
     const SCATTERED: u32 = 24;
     const MOST_KEYS: usize = 64;
 
+    let scene = stage.scene;
+    let starts = scene.lineage(object).map(|link| scene.start(link));
+    let mut times = vec![starts.fold(0.0, f64::max)];
     if !stage.moves(object) {
-        return vec![0.0];
+        return times;
     }
 
-    let keys = stage
-        .lineage(object)
-        .flat_map(|object| &stage.scene.objects[object].placement.path);
-    // Just before a key, since a looping path has jumped back at its last one.
-    let at_keys = keys.take(MOST_KEYS).map(|(time, _)| time * (1.0 - 1e-9));
-    scattered_times(stage, SCATTERED).chain(at_keys).collect()
+    let keys = scene.lineage(object).flat_map(|link| {
+        let object = &scene.objects[link];
+        let start = scene.start(link);
+        // Just before a key, since a looping path has jumped back at its last one. Any other
+        // clock counts in microseconds.
+        let before = move |time: f64| match object.clock == Clock::default() && start == 0.0 {
+            true => time * (1.0 - 1e-9),
+            false => start + (time - 1e-6).max(0.0),
+        };
+        object
+            .placement
+            .key_times()
+            .chain(object.clock.duration)
+            .map(before)
+    });
+    times.extend(scattered_times(stage, SCATTERED).chain(keys.take(MOST_KEYS)));
+    times
 }
 
 /// Times through the lives of the first particles, and some more across the timeline.
-fn emitter_times(stage: Stage, emitter: &Emitter) -> Vec<f64> {
+fn emitter_times(stage: Stage, object: usize, emitter: &Emitter) -> Vec<f64> {
     const SCATTERED: u32 = 6;
     const MOST_BURSTS: usize = 4;
     // In seconds. Stepping particles to a later time could take long.
@@ -285,9 +303,14 @@ fn emitter_times(stage: Stage, emitter: &Emitter) -> Vec<f64> {
 
     let schedule = &emitter.schedule;
     let timeline = stage.scene.duration + schedule.prewarm;
-    let span = emitter.spec.horizon().min(timeline).min(LATEST);
+    let lineage = stage.scene.lineage(object);
+    let durations = lineage.filter_map(|link| stage.scene.objects[link].clock.duration);
+    let span = durations
+        .fold(emitter.spec.horizon(), f64::min)
+        .min(timeline)
+        .min(LATEST);
 
-    let steady = (schedule.rate > 0.0).then_some(0.0);
+    let steady = schedule.first_steady_birth();
     let bursts = schedule
         .bursts
         .iter()
@@ -297,7 +320,8 @@ fn emitter_times(stage: Stage, emitter: &Emitter) -> Vec<f64> {
     let mut times = Vec::new();
     for birth in steady.into_iter().chain(bursts) {
         for share in [0.0, 0.3, 0.6, 0.99] {
-            times.push(schedule.start + birth + share * span - schedule.prewarm);
+            let own = schedule.start + birth + share * span - schedule.prewarm;
+            times.push(stage.scene.start(object) + own);
         }
     }
     times.extend(scattered_times(stage, SCATTERED).map(|time| time.min(LATEST)));

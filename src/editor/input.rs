@@ -3,8 +3,8 @@
 use glam::{DMat3, DVec2, DVec3};
 
 use super::{Pick, Picker, Viewer, framing, navigate, pick};
-use crate::base::error::Outcome;
-use crate::base::time;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Outcome};
 use crate::scene::camera::Camera;
 use crate::scene::placement::{angles, quaternion};
 
@@ -33,6 +33,8 @@ pub(super) struct Drag {
 /// What a drag holds, as it was at the start.
 pub(super) enum Grip {
     Object(ObjectRotation),
+    /// An object whose rotation is keyed, and so cannot be turned.
+    KeyedObject(String),
     Orbit(Camera),
     Pan(Camera),
 }
@@ -45,19 +47,19 @@ pub(super) struct ObjectRotation {
 }
 
 impl Viewer {
-    /// Returns the pick that a press makes.
+    /// Returns the pick that a press makes. A drag that cannot be made is an error of usage.
     pub fn input(&mut self, picker: &impl Picker, input: Input) -> Outcome<Option<Pick>> {
         match input {
             Input::Press(pixel) => return self.press(picker, pixel).map(Some),
             Input::PressToPan(pixel) => self.start_drag(pixel, Grip::Pan(self.current_camera())),
-            Input::MoveTo([x, y]) => self.drag_to(DVec2::new(x as f64, y as f64)),
+            Input::MoveTo([x, y]) => self.drag_to(DVec2::new(x as f64, y as f64))?,
             Input::Release => self.release(),
             Input::Wheel(notches) => {
                 self.moved_camera = Some(navigate::zoom(&self.current_camera(), notches));
             }
             Input::Select(object) => self.selection = object,
             Input::NextCamera => {
-                self.camera = (self.camera + 1) % self.scene.cameras.len().max(1);
+                self.camera = self.next_camera();
                 self.moved_camera = None;
             }
             Input::FrameSelection => self.frame_selection(),
@@ -77,15 +79,15 @@ impl Viewer {
     fn press(&mut self, picker: &impl Picker, pixel: [u32; 2]) -> Outcome<Pick> {
         let (world, view) = self.sight()?;
         let drawn = picker.pick(&world, &view, pixel)?;
-        let time = time::rounded(self.time);
+        let time = self.scene_time();
         let hit = drawn.map(|hit| pick::refine(hit, self.stage(), time, view.ray(pixel)));
 
         self.selection = hit.map(|hit| hit.object);
         let grip = match self.selection {
-            Some(object) => Grip::Object(ObjectRotation {
-                object,
-                rotation: self.stage().rotation(object),
-            }),
+            Some(object) => match self.stage().fixed_rotation(object) {
+                Some(rotation) => Grip::Object(ObjectRotation { object, rotation }),
+                None => Grip::KeyedObject(self.scene.objects[object].name.clone()),
+            },
             None => Grip::Orbit(self.current_camera()),
         };
         self.start_drag(pixel, grip);
@@ -98,23 +100,41 @@ impl Viewer {
         self.drag = Some(Drag { start, grip });
     }
 
-    fn drag_to(&mut self, pointer: DVec2) {
+    fn drag_to(&mut self, pointer: DVec2) -> Outcome<()> {
         let Some(drag) = &self.drag else {
-            return;
+            return Ok(());
         };
 
         let moved = (pointer - drag.start) / f64::from(self.size[1]);
         match &drag.grip {
             Grip::Object(held) => self.rotate(held.object, self.turned(*held, moved)),
+            Grip::KeyedObject(_) if moved == DVec2::ZERO => {}
+            Grip::KeyedObject(name) => {
+                let error = Diagnostic::error(format!(
+                    "`{name}` has a keyed `rotation`, so a drag cannot turn it"
+                ));
+                self.drag = None;
+                return Err(Error::as_usage(
+                    error.hint("put the keys on a group around it"),
+                ));
+            }
             Grip::Orbit(camera) => self.moved_camera = Some(navigate::orbit(camera, moved)),
             Grip::Pan(camera) => self.moved_camera = Some(navigate::pan(camera, moved)),
         }
+        Ok(())
+    }
+
+    /// On coming round to the camera that the clocks choose, they choose again.
+    fn next_camera(&self) -> Option<usize> {
+        let next = (self.camera_number() + 1) % self.scene.cameras.len().max(1);
+        let by_clock = self.stage().default_camera(self.scene_time());
+        (next != by_clock).then_some(next)
     }
 
     fn release(&mut self) {
         if let Some(drag) = self.drag.take()
             && let Grip::Object(before) = drag.grip
-            && self.stage().rotation(before.object) != before.rotation
+            && self.stage().fixed_rotation(before.object) != Some(before.rotation)
         {
             self.undo.push(before);
         }
@@ -126,12 +146,10 @@ impl Viewer {
             return held.rotation;
         }
 
-        let object = &self.scene.objects[held.object];
-        let parent = match object.parent {
-            Some(parent) => self.stage().transform(parent, self.time).matrix3,
-            None => DMat3::IDENTITY,
-        };
-        let outer = parent * DMat3::from_quat(object.placement.spin_at(self.time));
+        let stage = self.stage();
+        let placement = &self.scene.objects[held.object].placement;
+        let spin = placement.spin_at(stage.reading(held.object, self.time).time);
+        let outer = stage.parent_transform(held.object, self.time).matrix3 * DMat3::from_quat(spin);
         let turn = navigate::trackball(&self.current_camera(), outer, moved);
         let turned = angles(turn * quaternion(held.rotation));
 

@@ -36,8 +36,8 @@ pub(crate) struct Viewer {
     scene: Arc<Scene>,
     pub time: f64,
     pub size: [u32; 2],
-    /// A position in the scene's cameras.
-    pub camera: usize,
+    /// A position in the scene's cameras. None takes the first that is there at each time.
+    pub camera: Option<usize>,
     /// Stands in for that camera once it has been moved.
     moved_camera: Option<Camera>,
     /// For a scene with no camera of its own.
@@ -57,7 +57,7 @@ impl Viewer {
             scene,
             time,
             size,
-            camera: 0,
+            camera: None,
             moved_camera: None,
             framing: OnceCell::new(),
             selection: None,
@@ -84,13 +84,21 @@ impl Viewer {
         self.selection
     }
 
+    /// The position of the camera in use among the scene's.
+    pub fn camera_number(&self) -> usize {
+        let by_clock = || self.stage().default_camera(self.scene_time());
+        self.camera.unwrap_or_else(by_clock)
+    }
+
+    /// What the scene's own clock reads.
+    pub fn scene_time(&self) -> f64 {
+        self.scene.clock_at(self.time)
+    }
+
     pub fn current_camera(&self) -> Camera {
-        if let Some(camera) = self
-            .moved_camera
-            .as_ref()
-            .or(self.scene.cameras.get(self.camera))
-        {
-            return camera.clone();
+        let stated = || self.stage().camera(self.camera_number(), self.scene_time());
+        if let Some(camera) = self.moved_camera.clone().or_else(stated) {
+            return camera;
         }
 
         let framing = self.framing.get_or_init(|| Framing::of(self.stage()));

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::Viewer;
 use super::input::Grip;
 use crate::scene::{Scene, match_objects};
+use crate::world::{Rotations, Stage};
 
 impl Viewer {
     /// What the scene's author changed wins over what was changed here.
@@ -29,16 +30,16 @@ impl Viewer {
         // An object's new number, unless its author has turned it. A save from here is no edit.
         let unless_edited = |object: usize| {
             let successor = successors[object]?;
-            let in_file = &new.objects[successor].placement.rotation;
-            let is_ours = *in_file == old.objects[object].placement.rotation
-                || dragged.get(&object) == Some(in_file)
-                || saved.rotations.get(&object) == Some(in_file);
+            let in_file = new.objects[successor].placement.rotation.fixed()?;
+            let is_ours = Some(in_file) == old.objects[object].placement.rotation.fixed()
+                || dragged.get(&object) == Some(&in_file)
+                || saved.rotations.get(&object) == Some(&in_file);
             is_ours.then_some(successor)
         };
 
         for (&object, &rotation) in &dragged {
             if let Some(successor) = unless_edited(object)
-                && rotation != new.objects[successor].placement.rotation
+                && Some(rotation) != new.objects[successor].placement.rotation.fixed()
             {
                 self.rotations.insert(successor, rotation);
             }
@@ -66,16 +67,23 @@ impl Viewer {
     /// Keeps the camera with the same name, or else the one in the same place in the list.
     fn carry_camera_over(&mut self, old: &Scene) {
         let new = &self.scene;
-        let before = old.cameras.get(self.camera);
-
-        let name = before.and_then(|camera| camera.name.as_deref());
-        if let Some(namesake) = name.and_then(|name| new.find_camera(name).ok()) {
-            self.camera = namesake;
-        } else if self.camera >= new.cameras.len() {
-            self.camera = 0;
+        let before = self.camera;
+        if let Some(chosen) = before {
+            let name = old
+                .cameras
+                .get(chosen)
+                .and_then(|camera| camera.name.as_deref());
+            let namesake = name.and_then(|name| new.find_camera(name).ok());
+            self.camera = namesake.or((chosen < new.cameras.len()).then_some(chosen));
         }
 
-        if before != new.cameras.get(self.camera) {
+        let as_in_file = |scene: &Scene, chosen: Option<usize>| {
+            let rotations = &Rotations::new();
+            let stage = Stage { scene, rotations };
+            let time = scene.clock_at(self.time);
+            stage.camera(chosen.unwrap_or_else(|| stage.default_camera(time)), time)
+        };
+        if as_in_file(old, before) != as_in_file(new, self.camera) {
             self.moved_camera = None;
         }
     }

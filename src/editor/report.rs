@@ -41,7 +41,8 @@ impl Viewer {
 
     fn object_json(&self, number: usize) -> Value {
         let object = &self.scene.objects[number];
-        let rotation = self.stage().rotation(number);
+        let playhead = self.stage().playhead(number, self.scene_time());
+        let rotation = self.stage().rotation(number, self.scene_time());
 
         // A quaternion and its negative are the same turn.
         let turn = quaternion(rotation);
@@ -50,10 +51,10 @@ impl Viewer {
         json!({
             "name": object.name,
             "kind": object.body.kind(),
-            "position": object.placement.position.to_array(),
+            "position": object.placement.position.at(playhead).to_array(),
             "rotation": rotation.to_array(),
             "quaternion": tidy(turn),
-            "scale": object.placement.scale.to_array(),
+            "scale": object.placement.scale.at(playhead).0.to_array(),
         })
     }
 

@@ -7,10 +7,12 @@ use super::Viewer;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::error::Outcome;
 use crate::document::outline::{self, ObjectNode};
+use crate::document::path::{self, Step};
 use crate::document::{check_text, edit};
 use crate::io::files::{Files, Source};
 use crate::io::output::{Kept, Transaction};
-use crate::syntax::{self, Tree};
+use crate::syntax::edit::Splice;
+use crate::syntax::{self, Node, Tree};
 use crate::world::Rotations;
 
 /// What has been written to the scene's file since it was loaded.
@@ -20,12 +22,41 @@ pub(super) struct Saved {
     bytes: Option<Vec<u8>>,
 }
 
+/// A rotation to write.
+struct Turn<'a> {
+    /// The place in the scene's own text of the object, or of the use that holds it.
+    written: usize,
+    /// The name that the object has within that use.
+    within_use: Option<&'a str>,
+    rotation: DVec3,
+}
+
 impl Viewer {
+    /// A used object's rotation goes into the outermost use, so that no used file is changed.
+    fn turns(&self, rotations: &Rotations) -> Vec<Turn<'_>> {
+        let objects = &self.scene.objects;
+        let is_own = |number: &usize| objects[*number].scope == 0;
+        let own: Vec<usize> = (0..objects.len()).filter(is_own).collect();
+
+        let mut turns = Vec::new();
+        for (&object, &rotation) in rotations {
+            let holder = self.scene.lineage(object).find(is_own).unwrap_or(object);
+            let prefix = objects[holder].name.len() + 1;
+            turns.push(Turn {
+                written: own.partition_point(|number| *number < holder),
+                within_use: (holder != object).then(|| &objects[object].name[prefix..]),
+                rotation,
+            });
+        }
+        turns
+    }
+
     /// The rotations that differ from those that were loaded.
     fn changed_rotations(&self) -> Rotations {
         let mut changed = self.rotations.clone();
-        changed
-            .retain(|object, rotation| *rotation != self.scene.objects[*object].placement.rotation);
+        changed.retain(|object, rotation| {
+            Some(*rotation) != self.scene.objects[*object].placement.rotation.fixed()
+        });
         changed
     }
 
@@ -37,9 +68,10 @@ impl Viewer {
     pub fn unsaved_rotations(&self) -> Vec<(&str, DVec3)> {
         let mut unsaved = Vec::new();
         for (number, object) in self.scene.objects.iter().enumerate() {
-            let rotation = self.stage().rotation(number);
-            let saved = self.saved.rotations.get(&number);
-            if rotation != *saved.unwrap_or(&object.placement.rotation) {
+            let saved = self.saved.rotations.get(&number).copied();
+            if let Some(rotation) = self.stage().fixed_rotation(number)
+                && Some(rotation) != saved.or(object.placement.rotation.fixed())
+            {
                 unsaved.push((object.name.as_str(), rotation));
             }
         }
@@ -53,7 +85,8 @@ impl Viewer {
         }
         let source = self.source()?;
         let rotations = self.changed_rotations();
-        let text = with_rotations(source.original(), &as_in_file(source, &rotations)?)?;
+        let turns = as_in_file(source, self.turns(&rotations))?;
+        let text = with_turns(source.original(), &turns)?;
 
         let bytes = self.write(&text, transaction)?;
         self.saved = Saved {
@@ -66,7 +99,7 @@ impl Viewer {
     /// Writes what `--set` changed, and the dragged rotations.
     pub fn save_all(&self, transaction: &Transaction) -> Outcome<()> {
         let source = self.source()?;
-        let text = with_rotations(source, &self.changed_rotations())?;
+        let text = with_turns(source, &self.turns(&self.changed_rotations()))?;
         if text != source.original().text {
             self.write(&text, transaction)?;
         }
@@ -128,10 +161,39 @@ fn objects_in<'a>(tree: &'a Tree) -> Vec<ObjectNode<'a>> {
     tree.root().into_iter().flat_map(outline::objects).collect()
 }
 
-/// `rotations`, by the numbers that their objects have without the changes of `--set`.
-fn as_in_file(source: &Source, rotations: &Rotations) -> Result<Rotations> {
+fn rotation_step() -> [Step; 1] {
+    [Step::Name("rotation".into())]
+}
+
+impl Turn<'_> {
+    /// The value that it replaces in `object`, if there is one.
+    fn old_text<'t>(&self, object: ObjectNode<'t>) -> Option<&'t str> {
+        let Some(name) = self.within_use else {
+            return Some(object.node.field("rotation")?.text());
+        };
+
+        let path = path::spelt(name, &rotation_step());
+        let mut entries = object.node.field("set")?.items();
+        let entry =
+            entries.find(|entry| entry.key.and_then(Node::decode).as_ref() == Some(&path))?;
+        Some(entry.value().text())
+    }
+
+    fn splice(&self, objects: &[ObjectNode]) -> Result<Splice> {
+        let DVec3 { x, y, z } = self.rotation;
+        let value = format!("({x}, {y}, {z})");
+        let object = objects[self.written];
+        match self.within_use {
+            Some(name) => edit::assign_in_use(object, name, &rotation_step(), &value),
+            None => edit::assign_field(object, "rotation", &value),
+        }
+    }
+}
+
+/// `turns`, by the places that their objects have without the changes of `--set`.
+fn as_in_file<'a>(source: &Source, mut turns: Vec<Turn<'a>>) -> Result<Vec<Turn<'a>>> {
     if source.id == source.original().id {
-        return Ok(rotations.clone());
+        return Ok(turns);
     }
     let shown_tree = syntax::parse(&source.text);
     let file_tree = syntax::parse(&source.original().text);
@@ -140,15 +202,13 @@ fn as_in_file(source: &Source, rotations: &Rotations) -> Result<Rotations> {
 
     let start = |(number, object): (usize, &ObjectNode)| (object.node.range().start, number);
     let by_start: FxHashMap<usize, usize> = in_file.iter().enumerate().map(start).collect();
-    let rotation_text =
-        |object: ObjectNode| object.node.field("rotation").map(|it| it.text().to_owned());
 
-    let mut renumbered = Rotations::new();
-    for (&object, &rotation) in rotations {
-        let range = source.original_range(shown[object].node.range()).ok();
+    for turn in &mut turns {
+        let object = shown[turn.written];
+        let range = source.original_range(object.node.range()).ok();
         match range.and_then(|range| by_start.get(&range.start)) {
-            Some(&number) if rotation_text(in_file[number]) == rotation_text(shown[object]) => {
-                renumbered.insert(number, rotation);
+            Some(&number) if turn.old_text(in_file[number]) == turn.old_text(object) => {
+                turn.written = number;
             }
             _ => {
                 let error = not_saved(
@@ -159,19 +219,18 @@ fn as_in_file(source: &Source, rotations: &Rotations) -> Result<Rotations> {
             }
         }
     }
-    Ok(renumbered)
+    Ok(turns)
 }
 
-fn with_rotations(source: &Source, rotations: &Rotations) -> Result<String> {
-    let tree = syntax::parse(&source.text);
-    let objects = objects_in(&tree);
-    let mut splices = Vec::new();
-    for (&object, DVec3 { x, y, z }) in rotations {
-        let value = format!("({x}, {y}, {z})");
-        splices.push(edit::assign_field(objects[object], "rotation", &value)?);
+fn with_turns(source: &Source, turns: &[Turn]) -> Result<String> {
+    // One at a time, since two turns may both have to add the `set` of one use.
+    let mut text = source.text.clone();
+    for turn in turns {
+        let splice = turn.splice(&objects_in(&syntax::parse(&text)))?;
+        text = syntax::edit::apply(&text, vec![splice]);
     }
 
-    let edited = Source::new(&source.path, syntax::edit::apply(&source.text, splices));
+    let edited = Source::new(&source.path, text);
     if let Err(error) = check_text(&edited, &syntax::parse(&edited.text)) {
         let why = format!("the result would not parse: {}", error.message);
         return Err(not_saved(source, &why));

@@ -124,10 +124,10 @@ fn undo_takes_back_one_drag_at_a_time() {
     let mut viewer = viewer("(cameras: [(position: (0, 0, 5))], objects: [Billboard()])");
     drag(&mut viewer, Some(0), [50, 0]);
     drag(&mut viewer, Some(0), [100, 0]);
-    assert_eq!(viewer.stage().rotation(0), DVec3::Y * 135.0);
+    assert_eq!(viewer.stage().rotation(0, 0.0), DVec3::Y * 135.0);
 
     send(&mut viewer, Input::Undo);
-    assert_eq!(viewer.stage().rotation(0), DVec3::Y * 45.0);
+    assert_eq!(viewer.stage().rotation(0, 0.0), DVec3::Y * 45.0);
 
     send(&mut viewer, Input::Undo);
     assert!(!viewer.has_unsaved_rotations());
@@ -148,11 +148,11 @@ fn a_reload_keeps_the_users_changes_unless_the_file_changes_the_same_thing() {
 
     viewer.replace_scene(Scene::parse(&text(5.0, 0.0, "Group(),")).into());
     assert_eq!(viewer.selection(), Some(1));
-    assert_eq!(viewer.stage().rotation(1), DVec3::Y * 45.0);
+    assert_eq!(viewer.stage().rotation(1, 0.0), DVec3::Y * 45.0);
     assert_eq!(viewer.current_camera(), moved);
 
     viewer.replace_scene(Scene::parse(&text(7.0, 10.0, "")).into());
-    assert_eq!(viewer.stage().rotation(0), DVec3::X * 10.0);
+    assert_eq!(viewer.stage().rotation(0, 0.0), DVec3::X * 10.0);
     assert_eq!(viewer.current_camera().position.z, 7.0);
     assert!(!viewer.has_unsaved_rotations());
 }

@@ -1,7 +1,7 @@
 //! Every type that a scene can hold, and the words for types.
 
 use crate::document::schema::{ChoiceSchema, KindsSchema, RecordSchema, Type};
-use crate::document::{Document, Record};
+use crate::document::{Document, Record, keyed_forms};
 
 /// A type that has a name.
 #[derive(Clone, Copy)]
@@ -48,6 +48,11 @@ fn visit(value_type: &Type, found: &mut Vec<Declared>) {
         }
         Type::Choice(choice) => _ = is_new(Declared::Choice(choice())),
         Type::List(inner) | Type::Map(inner) | Type::Keys(inner) => visit(inner, found),
+        Type::Keyed(_) => {
+            for form in keyed_forms() {
+                visit(&form, found);
+            }
+        }
         Type::Either(types) => {
             for one in types {
                 visit(one, found);
@@ -69,6 +74,8 @@ pub(super) fn type_name(value_type: &Type) -> String {
         Type::Color => "color".into(),
         Type::Text => "string".into(),
         Type::Path => "path".into(),
+        Type::Any => "any".into(),
+        Type::Keyed(plain) => type_name(plain),
         Type::List(items) => format!("list<{}>", type_name(items)),
         Type::Map(values) => format!("map<{}>", type_name(values)),
         Type::Keys(values) => format!("keys<{}>", type_name(values)),

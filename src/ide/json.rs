@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::catalog::{Declared, declared_types, type_name};
-use crate::document::schema::{FieldSchema, Type};
+use crate::document::schema::FieldSchema;
 use crate::syntax::{self, Node, NodeKind};
 
 pub(crate) fn schema_json() -> Value {
@@ -50,7 +50,7 @@ fn field_json(field: &FieldSchema) -> Value {
         "default": default.root().map(value_json),
         "required": field.is_required,
         "doc": field.doc,
-        "keyed": matches!(field.value_type, Type::Keys(_)),
+        "keyed": field.value_type.takes_keys(),
     });
 
     let (min, max) = field.range.bounds();

@@ -24,6 +24,8 @@ fn type_in_words(value_type: &Type) -> String {
         Type::Color => "colour".into(),
         Type::Text => "text".into(),
         Type::Path => "path".into(),
+        Type::Any => "any value".into(),
+        Type::Keyed(plain) => type_in_words(plain),
         Type::List(_) => "list".into(),
         Type::Map(_) => "map".into(),
         Type::Keys(_) | Type::Key(_) => "keys".into(),
@@ -47,7 +49,7 @@ fn type_in_words(value_type: &Type) -> String {
 /// The type, the range and the unit. The limit on times is in the table of limits.
 fn takes(field: &FieldSchema) -> String {
     let range = match field.range {
-        Allowed::Any => None,
+        Allowed::Any | Allowed::SignedTime => None,
         Allowed::Positive | Allowed::PositiveTime => Some("above 0".to_owned()),
         Allowed::NotNegative | Allowed::Time => Some("from 0".to_owned()),
         Allowed::NotZero => Some("not 0".to_owned()),
@@ -58,6 +60,9 @@ fn takes(field: &FieldSchema) -> String {
     let mut parts = vec![type_in_words(&field.value_type)];
     parts.extend(range);
     parts.extend(field.unit.map(|unit| format!("in {unit}")));
+    if field.value_type.takes_keys() && !matches!(field.value_type, Type::Keys(_)) {
+        parts.push("keyed".to_owned());
+    }
     parts.join(", ")
 }
 

@@ -105,7 +105,7 @@ impl Renderer {
         let background = if finish.transparent {
             Vec4::ZERO
         } else {
-            color::premultiply(scene.background)
+            color::premultiply(list.world.background)
         };
         let color_pass = ColorPass {
             canvas: &targets.scene,

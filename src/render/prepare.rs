@@ -11,6 +11,7 @@ use super::{Renderer, uniforms};
 use crate::asset::AssetId;
 use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::error::{Error, Outcome, Status};
+use crate::base::limits;
 use crate::document::MOST_DIAGNOSTICS;
 use crate::draws::SpriteForm;
 use crate::scene::builtins::Builtins;
@@ -155,8 +156,10 @@ impl Renderer {
             .objects
             .iter()
             .flat_map(|object| mesh_parts(&object.body));
+        // If fewer are there at some time, the programs for that are built when it is drawn.
+        let lights = scene.lights.len().min(limits::LIGHTS.most as usize);
         let meshes = parts.map(move |part| {
-            let key = MeshKey::new(part, scene.lights.len(), pass);
+            let key = MeshKey::new(part, lights, pass);
             (ProgramKey::Mesh(key), part.material.shader.as_deref())
         });
 

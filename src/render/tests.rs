@@ -19,7 +19,11 @@ pub(super) fn world_at(scene: &Scene, time: f64) -> World<'_> {
 }
 
 pub(super) fn first_view(scene: &Scene, size: [u32; 2]) -> View {
-    View::new(scene.cameras[0].clone(), size)
+    let stage = Stage {
+        scene,
+        rotations: &AS_IN_THE_FILE,
+    };
+    View::new(stage.camera(0, 0.0).unwrap(), size)
 }
 
 /// In linear light.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::asset::glsl::{GIVEN_UNIFORMS, shadertoy};
 use crate::base::diagnostic::Diagnostic;
+use crate::document::Playhead;
 use crate::gl::{Program, UniformShape};
 use crate::scene::shader::{Shader, Uniform, variable_of};
 
@@ -55,9 +56,9 @@ fn check_given(shader: &Shader, uniform: &Uniform, program: &Program) -> Option<
         return Some(Diagnostic::error(message));
     }
 
-    let mut values = &uniform.values[..];
-    if uniform.is_color && shape.width == 3 {
-        values = &values[..3];
+    let mut values = shader.numbers_of(uniform, Playhead::default());
+    if uniform.is_color() && shape.width == 3 {
+        values.truncate(3);
     }
     let wrong_length = check_length(shader, name, shape, values.len());
 

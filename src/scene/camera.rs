@@ -2,6 +2,24 @@
 
 use glam::{DMat3, DVec3};
 
+use crate::document::{CameraFields, Keyed};
+
+/// A camera as the scene states it.
+pub(crate) struct CameraSpec {
+    pub name: Option<String>,
+    pub mount: Mount,
+    pub view: CameraFields,
+    /// The object that stands in for its target.
+    pub looks_at: Option<usize>,
+}
+
+/// What carries a camera.
+pub(crate) enum Mount {
+    /// It is one of the scene's list, with this position.
+    World(Keyed<DVec3>),
+    Object(usize),
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Projection {
     /// Vertical, in degrees.
@@ -13,6 +31,7 @@ pub(crate) enum Projection {
     },
 }
 
+/// A camera at one time, in world space.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Camera {
     pub name: Option<String>,

@@ -1,9 +1,10 @@
 //! The settings of an emitter, and how many particles they lead to.
 
-use glam::{DVec3, Vec4};
+use glam::DVec3;
 
 use super::sprite::Look;
 pub(crate) use crate::document::RandomRange;
+use crate::document::{Color, Direction, Integral, Keyed, LifeKeys};
 
 pub(crate) struct Emitter {
     pub schedule: Schedule,
@@ -12,12 +13,32 @@ pub(crate) struct Emitter {
 
 /// When particles are born, on the emitter's own clock.
 pub(crate) struct Schedule {
-    pub rate: f64,
+    pub rate: Rate,
     pub bursts: Vec<Burst>,
     pub start: f64,
     /// Infinite for never.
     pub stop: f64,
     pub prewarm: f64,
+}
+
+/// Births a second.
+pub(crate) enum Rate {
+    Steady(f64),
+    Keyed(Integral),
+}
+
+impl Rate {
+    pub fn is_zero(&self) -> bool {
+        self.most_within(1.0) == 0.0
+    }
+
+    /// The most births in any `span` of seconds, with a part of one.
+    fn most_within(&self, span: f64) -> f64 {
+        match self {
+            Self::Steady(rate) => rate * span,
+            Self::Keyed(integral) => integral.most_within(span),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -28,20 +49,22 @@ pub(crate) struct Burst {
     pub every: Option<f64>,
 }
 
-/// How particles begin, move and look: all that an `on_death` emitter has too.
+/// How particles begin, move and look: all that an `on_death` emitter has too. A particle reads
+/// what is keyed at its birth.
 pub(crate) struct ParticleSpec {
     /// Already mixed with the scene's seed and the name.
     pub seed: u64,
     pub shape: Shape,
-    /// Unit length.
-    pub direction: DVec3,
+    pub direction: Keyed<Direction>,
     /// Half the cone's angle, in degrees.
-    pub spread: f64,
-    pub speed: RandomRange,
-    pub lifetime: RandomRange,
+    pub spread: Keyed<f64>,
+    pub speed: Keyed<RandomRange>,
+    pub lifetime: Keyed<RandomRange>,
+    /// From the shortest that `lifetime` ever gives to the longest.
+    pub lifetimes: RandomRange,
     pub mass: RandomRange,
-    pub size: RandomRange,
-    pub angle: RandomRange,
+    pub size: Keyed<RandomRange>,
+    pub angle: Keyed<RandomRange>,
     pub angular_speed: RandomRange,
     pub gravity: DVec3,
     pub drag: f64,
@@ -49,9 +72,8 @@ pub(crate) struct ParticleSpec {
     pub push: DVec3,
     pub fields: Vec<ForceField>,
     pub floor: Option<Floor>,
-    /// Premultiplied and linear.
-    pub color_over_life: Vec<(f64, Vec4)>,
-    pub size_over_life: Vec<(f64, f64)>,
+    pub color_over_life: LifeKeys<Color>,
+    pub size_over_life: LifeKeys<f64>,
     pub stretch: f64,
     pub soft: f64,
     pub is_local: bool,
@@ -115,22 +137,43 @@ impl ParticleSpec {
         })
     }
 
+    /// Whether any of what a particle reads at its birth changes with time.
+    pub fn has_keys(&self) -> bool {
+        let ranges = [&self.speed, &self.lifetime, &self.size, &self.angle];
+        ranges.into_iter().any(Keyed::varies)
+            || self.direction.varies()
+            || self.spread.varies()
+            || self.look.color.varies()
+            || self.look.intensity.varies()
+    }
+
     /// The longest time from a birth to the death of its last descendant.
     pub fn horizon(&self) -> f64 {
-        self.generations().map(|(spec, _)| spec.lifetime.max).sum()
+        self.generations().map(|(spec, _)| spec.lifetimes.max).sum()
     }
 }
 
 impl Emitter {
-    /// The most particles that are alive at once, with children.
-    pub fn peak(&self) -> f64 {
+    /// The most particles that are alive at once, with children. `lap` is that of its loop.
+    pub fn peak(&self, lap: Option<f64>) -> f64 {
+        // In a loop a span may hold the end of one lap and the start of another, or many laps.
+        let within = |births: &dyn Fn(f64) -> f64, span: f64| match lap {
+            Some(lap) if span < lap => births(lap).min(2.0 * births(span)),
+            Some(lap) => births(lap) * (span / lap).ceil(),
+            None => births(span),
+        };
+
         // How far apart the deaths of particles that were born together can lie.
         let mut scatter = 0.0;
         let mut peak = 0.0;
         for (spec, each) in self.spec.generations() {
-            let life = spec.lifetime;
-            let steady = self.schedule.steady_births(life.max);
-            let in_bursts = self.schedule.burst_births(life.max + scatter);
+            let life = spec.lifetimes;
+            let mut steady_span = life.max;
+            if matches!(self.schedule.rate, Rate::Keyed(_)) {
+                steady_span += scatter;
+            }
+            let steady = within(&|span| self.schedule.steady_births(span), steady_span);
+            let in_bursts = within(&|span| self.schedule.burst_births(span), life.max + scatter);
             peak += each * (steady + in_bursts);
 
             let shortest_life = match spec.floor {
@@ -144,11 +187,24 @@ impl Emitter {
 }
 
 impl Schedule {
+    /// The time of the first birth from `rate`, counted from `start`. None if there is none.
+    pub fn first_steady_birth(&self) -> Option<f64> {
+        let wait = match &self.rate {
+            _ if self.rate.is_zero() => return None,
+            Rate::Steady(_) => 0.0,
+            Rate::Keyed(integral) => {
+                let start = self.start - self.prewarm;
+                integral.last_time_at(integral.until(start)) - start
+            }
+        };
+        wait.is_finite().then_some(wait.max(0.0))
+    }
+
     /// The most births from `rate` within any `span` of seconds.
     pub fn steady_births(&self, span: f64) -> f64 {
         // A product that is whole but for its rounding must not count one more.
         const SLACK: f64 = 1e-6;
-        let births = self.rate * span.min(self.stop - self.start);
+        let births = self.rate.most_within(span.min(self.stop - self.start));
         (births - SLACK).ceil().max(0.0)
     }
 

@@ -7,6 +7,7 @@ use super::Scene;
 use super::build::Builder;
 use super::builtins::Builtins;
 use super::object::{Body, Object};
+use super::parts::Parts;
 use super::shader::Shader;
 use crate::asset::glsl::{self, Hook, ShaderFile};
 use crate::asset::image::{self, Image};
@@ -14,10 +15,9 @@ use crate::asset::model::{self, Content, Model};
 use crate::base::diagnostic::{Diagnostic, Place, Result};
 use crate::base::limits;
 use crate::base::memory::WorkOn;
+use crate::document::Keyed;
 use crate::document::path::Assignment;
-use crate::document::{self, Document, Report};
 use crate::io::files::{Files, Record, Source, extension_of};
-use crate::syntax;
 
 /// The name of the scene around a file that is opened by itself.
 const MADE_UP_NAME: &str = "(no scene file)";
@@ -25,7 +25,7 @@ const MADE_UP_NAME: &str = "(no scene file)";
 #[derive(Clone)]
 pub(crate) struct Request {
     pub path: PathBuf,
-    /// Replaces the scene's.
+    /// Replaces the scene's, and that of each scene that it uses.
     pub seed: Option<u64>,
     pub shader_dir: Option<PathBuf>,
     /// Made in this order, before the scene is read.
@@ -91,50 +91,29 @@ pub(super) fn load_source(
     cloud_content: Content,
 ) -> Loaded {
     let builtins = Builtins::load(files, request.shader_dir.as_deref());
-    let read = read_document(source, &request.assignments);
-    let (builtins, (document, report)) = match (builtins, read) {
-        (Ok(builtins), Ok(read)) => (builtins, read),
-        (builtins, read) => {
-            let diagnostics = builtins.err().into_iter().chain(read.err()).collect();
+    // These are about no line of the scene.
+    let warnings = files.take_warnings();
+    let parts = Parts::read(files, source, &request.assignments);
+    let (builtins, parts) = match (builtins, parts) {
+        (Ok(builtins), Ok(parts)) => (builtins, parts),
+        (builtins, parts) => {
+            let errors = builtins.err().into_iter().chain(parts.err());
             return Loaded {
-                diagnostics,
+                diagnostics: warnings.into_iter().chain(errors).collect(),
                 ..Loaded::default()
             };
         }
     };
 
-    // Warnings so far are about no line of the scene.
-    let mut loaded = Loaded {
-        diagnostics: files.take_warnings(),
-        builtins: Some(builtins.clone()),
+    let mut builder = Builder::new(&parts, files, cloud_content, request.seed);
+    let scene = builder.build(builtins.clone());
+    Loaded {
+        scene,
+        shaders: builder.shaders,
+        diagnostics: [warnings, parts.into_diagnostics()].concat(),
+        builtins: Some(builtins),
         ..Loaded::default()
-    };
-    if let Some(document) = document {
-        let seed = request.seed.unwrap_or(document.seed.0);
-        let mut builder = Builder::new(&report, files, cloud_content, seed);
-        loaded.scene = builder.build(&document, builtins);
-        loaded.shaders = builder.shaders;
     }
-    loaded.diagnostics.extend(report.finish());
-    loaded
-}
-
-/// An error here is one that leaves nothing to read. All others are in the report.
-fn read_document(source: Source, assignments: &[Assignment]) -> Result<(Option<Document>, Report)> {
-    let mut source = Arc::new(source);
-    for (number, assignment) in assignments.iter().enumerate() {
-        let tree = syntax::parse(&source.text);
-        // An edit of valid text is valid, and the result is checked again below.
-        let root = match tree.root() {
-            Some(root) if number > 0 => root,
-            _ => document::check_text(&source, &tree)?,
-        };
-        let splice = document::edit::assign(root, assignment)?;
-        source = Arc::new(source.patched(splice.range, &splice.text, assignment.value_place()));
-    }
-
-    let report = Report::new(source);
-    Ok((document::read(&report)?, report))
 }
 
 /// The text of a scene that shows just this model, image or shader. None if it is none of these.
@@ -224,9 +203,13 @@ fn turn_about_center(object: &mut Object) {
         _ => return,
     };
 
+    let Keyed::Fixed(position) = &mut object.placement.position else {
+        return;
+    };
+
     let center = extent.bounds.center();
     *origin -= center;
     extent.bounds.min -= center;
     extent.bounds.max -= center;
-    object.placement.position += center;
+    *position += center;
 }

@@ -16,12 +16,12 @@ enum Identity<'a> {
     Fields(&'static str, Vec<[&'a str; 2]>),
 }
 
-/// Leaves out the rotation, which a save changes, and the children, which are objects of their own.
+/// Leaves out `rotation` and `set`, which a save changes, and the children, which are objects of their own.
 fn own_fields<'t>(object: Node, text: &'t str) -> Vec<[&'t str; 2]> {
     let mut fields = Vec::new();
     for item in object.field_list().items() {
         if let Some(key) = item.key
-            && !matches!(key.text(), "rotation" | "children")
+            && !matches!(key.text(), "rotation" | "set" | "children")
         {
             fields.push([&text[key.range()], &text[item.value().range()]]);
         }
@@ -36,7 +36,9 @@ fn identities(scene: &Scene) -> Vec<Identity<'_>> {
 
     let mut identities = Vec::with_capacity(scene.objects.len());
     for object in &scene.objects {
-        identities.push(match nodes.next() {
+        // A used object is not in this text.
+        let written = (object.scope == 0).then(|| nodes.next()).flatten();
+        identities.push(match written {
             Some(written) if !object.is_named => {
                 Identity::Fields(object.body.kind(), own_fields(written.node, text))
             }

@@ -2,18 +2,22 @@
 
 use std::sync::Arc;
 
-use glam::Vec2;
+use glam::{Vec2, Vec3};
 
 use super::picture::SpritePicture;
 use super::shader::Shader;
 use crate::asset::model;
-use crate::asset::surface::{Map, Surface};
+use crate::asset::surface::{Map, Shading, Surface};
 use crate::asset::tangents::Method;
 use crate::asset::texture::Texture;
+use crate::document::{self, Playhead};
 
 #[derive(Clone, Default)]
 pub(crate) struct Material {
+    /// At time 0.
     pub surface: Surface,
+    /// The material as it is written, if any of it changes with time.
+    pub keyed: Option<Box<document::Material>>,
     pub maps: Vec<Map<Arc<Texture>>>,
     /// A texture that is a frame or a shape. A whole image is among the maps.
     pub picture: Option<TiledPicture>,
@@ -21,8 +25,6 @@ pub(crate) struct Material {
     pub double_sided: Option<bool>,
     pub wireframe: bool,
     pub nearest: bool,
-    /// For a `Random` frame.
-    pub seed: u64,
     /// None is `Auto`.
     pub tangents: Option<Method>,
     pub shader: Option<Arc<Shader>>,
@@ -32,6 +34,35 @@ pub(crate) struct Material {
 pub(crate) struct TiledPicture {
     pub picture: SpritePicture,
     pub uv_scale: Vec2,
+}
+
+impl Material {
+    pub fn surface_at(&self, playhead: Playhead) -> Surface {
+        match &self.keyed {
+            Some(stated) => surface(stated, playhead),
+            None => self.surface,
+        }
+    }
+}
+
+pub(super) fn surface(material: &document::Material, playhead: Playhead) -> Surface {
+    let shading = if *material.unlit {
+        Shading::Unlit
+    } else {
+        Shading::Phong {
+            specular: Vec3::splat(material.specular.at(playhead) as f32),
+            shininess: material.shininess.at(playhead) as f32,
+        }
+    };
+    let emissive = material.emissive.at(playhead).0.truncate();
+
+    Surface {
+        color: material.color.at(playhead).0,
+        emissive: emissive * material.intensity.at(playhead) as f32,
+        shading,
+        blend: *material.blend,
+        ..Surface::default()
+    }
 }
 
 impl From<model::Material> for Material {

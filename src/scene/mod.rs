@@ -1,16 +1,18 @@
-//! A document with its names looked up, its assets decoded and its limits checked.
+//! A document with its uses expanded, its names looked up, its assets decoded and its limits checked.
 //!
 //! A `Scene` is only made if nothing is wrong, never changes after that, and is free of GL.
 
 mod build;
 pub(crate) mod builtins;
 pub(crate) mod camera;
+pub(crate) mod clock;
 pub(crate) mod emitter;
-pub(crate) mod keys;
+pub(crate) mod light;
 mod load;
 mod matching;
 pub(crate) mod material;
 pub(crate) mod object;
+mod parts;
 pub(crate) mod picture;
 pub(crate) mod placement;
 pub(crate) mod shader;
@@ -18,15 +20,17 @@ pub(crate) mod sprite;
 
 use std::sync::Arc;
 
-use glam::{DVec3, Vec3, Vec4};
 pub(crate) use load::{Loaded, Request, load};
 pub(crate) use matching::match_objects;
 
 use crate::asset::texture::Texture;
 use crate::base::diagnostic::{Diagnostic, Result};
+use crate::base::{random, time};
+use crate::document::{Color, Keyed, Playhead};
 use crate::io::files::Source;
 use builtins::Builtins;
-use camera::Camera;
+use camera::CameraSpec;
+use light::LightSpec;
 use object::Object;
 use shader::Shader;
 use sprite::SpriteClass;
@@ -34,12 +38,14 @@ use sprite::SpriteClass;
 pub(crate) struct Scene {
     /// None for a mesh, an image or a shader that was opened without a scene file.
     pub source: Option<Arc<Source>>,
-    /// Linear, with straight alpha.
-    pub background: Vec4,
-    pub ambient: Vec3,
-    /// Empty if the framing camera serves.
-    pub cameras: Vec<Camera>,
-    pub lights: Vec<Light>,
+    pub background: Keyed<Color>,
+    pub ambient: Keyed<Color>,
+    /// Those of the scene's list, then the objects. Empty if the framing camera serves.
+    pub cameras: Vec<CameraSpec>,
+    /// Likewise.
+    pub lights: Vec<LightSpec>,
+    /// The first is the scene's own file.
+    pub scopes: Vec<Scope>,
     /// In the file's order, so each comes straight before its descendants.
     pub objects: Vec<Object>,
     pub duration: f64,
@@ -53,20 +59,26 @@ pub(crate) struct Scene {
     pub builtins: Arc<Builtins>,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Light {
-    pub kind: LightKind,
-    /// Linear, times the intensity.
-    pub color: Vec3,
+/// The scene's own file, or one use of another.
+#[derive(Clone, Copy)]
+pub(crate) struct Scope {
+    /// The `Use` that holds it.
+    pub holder: Option<usize>,
+    /// All that is random in it starts from this.
+    pub seed: u64,
+    /// The length of its loop, or else of the nearest loop around it.
+    pub lap: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum LightKind {
-    /// Shines along this unit vector.
-    Directional(DVec3),
-    /// As `Directional`, in the camera's axes.
-    FollowsCamera(DVec3),
-    Point(DVec3),
+impl Scope {
+    fn playhead(self, time: f64, own_seed: u64) -> Playhead {
+        Playhead {
+            time,
+            lap: self.lap,
+            file_seed: self.seed,
+            own_seed,
+        }
+    }
 }
 
 pub(crate) struct AtlasListing {
@@ -76,6 +88,40 @@ pub(crate) struct AtlasListing {
 }
 
 impl Scene {
+    /// What the scene's own clock reads at a time.
+    pub fn clock_at(&self, time: f64) -> f64 {
+        match self.scopes[0].lap {
+            Some(lap) => time::wrapped(time, lap),
+            None => time::rounded(time),
+        }
+    }
+
+    /// For the values of an object whose own clock reads `time`.
+    pub fn playhead(&self, object: usize, time: f64) -> Playhead {
+        let object = &self.objects[object];
+        self.scopes[object.scope].playhead(time, object.noise_seed)
+    }
+
+    /// For the scene's own values. `number` tells the entries of a list apart.
+    pub fn own_playhead(&self, time: f64, number: usize) -> Playhead {
+        let scope = self.scopes[0];
+        let own_seed = random::mix(scope.seed, number as u64);
+        scope.playhead(self.clock_at(time), own_seed)
+    }
+
+    /// The time at which an object's clock first reads 0.
+    pub fn start(&self, object: usize) -> f64 {
+        let delays = self
+            .lineage(object)
+            .map(|link| self.objects[link].clock.delay);
+        delays.sum()
+    }
+
+    /// The object, then its parent, and so on up.
+    pub fn lineage(&self, object: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(object), |object| self.objects[*object].parent)
+    }
+
     pub fn find_object(&self, name: &str) -> Result<usize> {
         let found = self.objects.iter().position(|object| object.name == name);
         found.ok_or_else(|| {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec2, Vec3};
 
+use super::clock::Clock;
 use super::emitter::Emitter;
 use super::material::Material;
 use super::picture::SpritePicture;
@@ -14,6 +15,7 @@ use crate::asset::mesh::Mesh;
 use crate::base::bounds::Bounds;
 use crate::base::color::Color16;
 pub(crate) use crate::document::Facing;
+use crate::document::{BillboardSize, Keyed};
 
 pub(crate) struct Object {
     pub name: String,
@@ -22,6 +24,11 @@ pub(crate) struct Object {
     pub parent: Option<usize>,
     /// One past its last descendant.
     pub end: usize,
+    /// A position in `Scene::scopes`: that of the file which the object is written in.
+    pub scope: usize,
+    pub clock: Clock,
+    /// For `Playhead::own_seed`.
+    pub noise_seed: u64,
     pub placement: Placement,
     /// False also under a hidden ancestor.
     pub visible: bool,
@@ -31,6 +38,11 @@ pub(crate) struct Object {
 
 pub(crate) enum Body {
     Group,
+    /// The used file's objects come before its own children.
+    Use,
+    /// These two have their values in the scene's lists. A light holds its kind.
+    Camera,
+    Light(&'static str),
     Mesh(MeshBody),
     Billboard(Box<Billboard>),
     Points(Box<Points>),
@@ -41,11 +53,19 @@ impl Body {
     pub fn kind(&self) -> &'static str {
         match self {
             Self::Group => "group",
+            Self::Use => "use",
+            Self::Camera => "camera",
+            Self::Light(kind) => kind,
             Self::Mesh(_) => "mesh",
             Self::Billboard(_) => "billboard",
             Self::Points(_) => "points",
             Self::Emitter(_) => "emitter",
         }
+    }
+
+    /// Whether it is there only to hold other objects.
+    pub fn is_group(&self) -> bool {
+        matches!(self, Self::Group | Self::Use)
     }
 }
 
@@ -114,11 +134,9 @@ impl MeshBody {
 
 pub(crate) struct Billboard {
     pub look: Look,
-    /// None follows the picture.
-    pub width: Option<f32>,
-    pub height: f32,
+    pub size: Keyed<BillboardSize>,
     /// In degrees.
-    pub angle: f32,
+    pub angle: Keyed<f64>,
     pub facing: Facing,
     pub on_top: bool,
     pub seed: u64,
@@ -126,9 +144,9 @@ pub(crate) struct Billboard {
 
 pub(crate) struct Points {
     pub look: Look,
-    pub size: f32,
+    pub size: Keyed<f64>,
     /// In degrees.
-    pub angle: f32,
+    pub angle: Keyed<f64>,
     /// Added to every position of the cloud.
     pub origin: DVec3,
     pub extent: Extent,

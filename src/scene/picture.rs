@@ -132,6 +132,29 @@ impl SpritePicture {
         }
     }
 
+    /// Whether it goes on from `end` as it does from `start`.
+    pub fn is_alike_at(&self, start: f64, end: f64) -> bool {
+        // In seconds. A lap of 4 / 3 has to be typed with some number of digits.
+        const CLOSE: f64 = 1e-3;
+
+        if let Self::Frames(frames) = self
+            && let Choice::Flipbook { ends, mode } = &frames.choice
+            && *mode == Playback::Loop
+            && self.varies()
+        {
+            let length = ends[ends.len() - 1];
+            return (end - start + CLOSE).rem_euclid(length) < 2.0 * CLOSE;
+        }
+
+        let frame_at = |time| {
+            self.frame_number(Moment {
+                time,
+                ..Moment::default()
+            })
+        };
+        frame_at(start) == frame_at(end)
+    }
+
     pub fn frame(&self, number: usize) -> Shown {
         match self {
             Self::Shape(kind, parameter) => Shown {

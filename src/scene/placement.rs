@@ -2,24 +2,36 @@
 
 use glam::{DAffine3, DMat3, DQuat, DVec3};
 
-use super::keys::Stretch;
+use crate::document::{Keyed, Playhead, Size3};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub(crate) struct Placement {
-    pub position: DVec3,
+    pub position: Keyed<DVec3>,
     /// Degrees, as the file states them.
-    pub rotation: DVec3,
-    pub scale: DVec3,
+    pub rotation: Keyed<DVec3>,
+    pub scale: Keyed<Size3>,
     /// Degrees a second, in the parent's axes.
     pub spin: DVec3,
-    /// By rising time.
-    pub path: Vec<(f64, DVec3)>,
-    pub path_loops: bool,
+    /// Is added to `position`.
+    pub path: Option<Keyed<DVec3>>,
 }
 
 impl Placement {
     pub fn moves(&self) -> bool {
-        self.spin != DVec3::ZERO || self.path.len() > 1
+        let path = self.path.as_ref().and_then(Keyed::curve);
+        self.spin != DVec3::ZERO
+            || path.is_some_and(|path| path.keys.len() > 1)
+            || self.position.varies()
+            || self.rotation.varies()
+            || self.scale.varies()
+    }
+
+    /// The times of the keys that move or scale it.
+    pub fn key_times(&self) -> impl Iterator<Item = f64> {
+        let path = self.path.as_ref().and_then(Keyed::curve);
+        let curves = [path, self.position.curve(), self.scale.curve()];
+        let keys = curves.into_iter().flatten().flat_map(|curve| &curve.keys);
+        keys.map(|key| key.time)
     }
 
     pub fn spin_at(&self, time: f64) -> DQuat {
@@ -31,19 +43,25 @@ impl Placement {
         }
     }
 
-    /// In the parent's space, with `rotation` in place of the file's.
-    pub fn transform(&self, rotation: DVec3, time: f64) -> DAffine3 {
-        let time_on_path = match self.path.last() {
-            Some(&(period, _)) if self.path_loops && period > 0.0 => time.rem_euclid(period),
-            _ => time,
-        };
-        let offset = match Stretch::around(&self.path, time_on_path) {
-            Some(Stretch { from, to, share }) => from.lerp(to, share),
-            None => DVec3::ZERO,
-        };
+    /// Its rotation and then its spin. `dragged` stands in for the file's rotation.
+    pub fn turn(&self, dragged: Option<DVec3>, playhead: Playhead) -> DQuat {
+        let rotation = dragged.unwrap_or_else(|| self.rotation.at(playhead));
+        self.spin_at(playhead.time) * quaternion(rotation)
+    }
 
-        let turn = self.spin_at(time) * quaternion(rotation);
-        DAffine3::from_scale_rotation_translation(self.scale, turn, self.position + offset)
+    /// Where its origin is in the parent's space.
+    pub fn origin(&self, playhead: Playhead) -> DVec3 {
+        let offset = self.path.as_ref().map(|path| path.at(playhead));
+        self.position.at(playhead) + offset.unwrap_or_default()
+    }
+
+    /// From its space to the parent's.
+    pub fn transform(&self, dragged: Option<DVec3>, playhead: Playhead) -> DAffine3 {
+        DAffine3::from_scale_rotation_translation(
+            self.scale.at(playhead).0,
+            self.turn(dragged, playhead),
+            self.origin(playhead),
+        )
     }
 }
 

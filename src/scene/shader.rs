@@ -11,7 +11,9 @@ use super::picture::SpritePicture;
 use crate::asset::glsl::shadertoy::{self, Canvas};
 use crate::asset::glsl::{Hook, ShaderFile};
 use crate::asset::texture::Texture;
+use crate::base::color;
 use crate::base::diagnostic::Diagnostic;
+use crate::document::{Keyed, Playhead, UniformValue};
 use crate::io::files::Source;
 
 pub(crate) struct Shader {
@@ -31,10 +33,22 @@ pub(crate) struct Shader {
 pub(crate) struct Uniform {
     /// That of a struct's member has dots, as in `lights[0].color`.
     pub name: String,
-    pub values: Vec<f64>,
-    /// Then it has four values, of which a `vec3` takes the first three.
-    pub is_color: bool,
+    pub value: UniformValue,
     pub span: Range<usize>,
+}
+
+impl Uniform {
+    /// Then it has four numbers, of which a `vec3` takes the first three.
+    pub fn is_color(&self) -> bool {
+        matches!(self.value, UniformValue::Color(_))
+    }
+
+    fn varies(&self) -> bool {
+        match &self.value {
+            UniformValue::Numbers(numbers) => numbers.iter().any(Keyed::varies),
+            UniformValue::Color(color) => color.varies(),
+        }
+    }
 }
 
 /// The variable that a uniform's name starts with.
@@ -83,6 +97,25 @@ impl Shader {
         self.files().any(|file| file.mentions(name))
     }
 
+    /// What one of its uniforms is set to.
+    pub fn numbers_of(&self, uniform: &Uniform, playhead: Playhead) -> Vec<f64> {
+        match &uniform.value {
+            UniformValue::Numbers(numbers) => numbers.iter().map(|one| one.at(playhead)).collect(),
+            UniformValue::Color(keyed) => {
+                let mut rgba = keyed.at(playhead).0;
+                // What `mainImage` gives is shown unconverted, so it works in sRGB.
+                if self.shadertoy_canvas().is_some() {
+                    rgba = rgba.truncate().map(color::encode).extend(rgba.w);
+                }
+                rgba.as_dvec4().to_array().to_vec()
+            }
+        }
+    }
+
+    pub fn has_keyed_uniform(&self) -> bool {
+        self.uniforms.iter().any(Uniform::varies)
+    }
+
     pub fn sets(&self, name: &str) -> bool {
         self.uniforms.iter().any(|uniform| uniform.name == name)
     }
@@ -126,7 +159,7 @@ impl Shader {
         if is_made_up(&place) {
             fault
         } else {
-            fault.at(place)
+            self.source.with_uses(fault.at(place))
         }
     }
 

@@ -2,20 +2,20 @@
 
 use std::sync::Arc;
 
-use glam::{Vec2, Vec4};
+use glam::Vec2;
 
 use super::picture::SpritePicture;
 use super::shader::Shader;
 use crate::asset::surface::Blend;
 pub(crate) use crate::document::Units;
+use crate::document::{Color, Keyed};
 
 /// The fields that billboards, points and particles share.
 #[derive(Clone)]
 pub(crate) struct Look {
     pub picture: SpritePicture,
-    /// Linear, with straight alpha.
-    pub color: Vec4,
-    pub intensity: f32,
+    pub color: Keyed<Color>,
+    pub intensity: Keyed<f64>,
     pub units: Units,
     pub anchor: Option<Vec2>,
     pub blend: Blend,

@@ -70,8 +70,11 @@ fn the_short_and_the_long_way_of_writing_mean_the_same() {
     for scene in [long, short].map(Scene::parse) {
         let object = &scene.objects[0];
         assert_eq!(object.name, "a");
-        assert_eq!(object.placement.position, DVec3::new(1.0, 2.0, 3.0));
-        assert_eq!(object.placement.scale, DVec3::splat(5.0));
+        assert_eq!(
+            object.placement.position.fixed(),
+            Some(DVec3::new(1.0, 2.0, 3.0))
+        );
+        assert_eq!(object.placement.scale.greatest().0, DVec3::splat(5.0));
 
         // Four sides and a base of four, with corners on the axes.
         let mesh = first_mesh(&scene);

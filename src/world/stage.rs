@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use glam::{DAffine3, DVec3, Vec3};
+use glam::{DAffine3, DQuat, DVec3, Vec3};
 
 use crate::base::bounds::Bounds;
 use crate::base::diagnostic::Result;
 use crate::base::limits;
+use crate::document::Playhead;
 use crate::scene::Scene;
+use crate::scene::clock::Reading;
 use crate::scene::emitter::Emitter;
 use crate::scene::object::Body;
 use crate::world::particles::{self, Memory, Simulation};
@@ -22,98 +24,151 @@ pub(crate) struct Stage<'a> {
     pub rotations: &'a Rotations,
 }
 
-impl Stage<'_> {
+/// One object at one time.
+#[derive(Clone, Copy)]
+pub(super) struct Placed {
+    pub reading: Reading,
+    /// From its space to the world's.
+    pub transform: DAffine3,
+}
+
+impl<'a> Stage<'a> {
+    /// In degrees. None if it is keyed.
+    pub fn fixed_rotation(self, object: usize) -> Option<DVec3> {
+        let dragged = self.rotations.get(&object).copied();
+        dragged.or(self.scene.objects[object].placement.rotation.fixed())
+    }
+
     /// In degrees.
-    pub fn rotation(self, object: usize) -> DVec3 {
-        match self.rotations.get(&object) {
-            Some(dragged) => *dragged,
-            None => self.scene.objects[object].placement.rotation,
+    pub fn rotation(self, object: usize, time: f64) -> DVec3 {
+        let stated = &self.scene.objects[object].placement.rotation;
+        let fixed = self.fixed_rotation(object);
+        fixed.unwrap_or_else(|| stated.at(self.playhead(object, time)))
+    }
+
+    /// What an object's clock reads at a time of the scene.
+    pub fn reading(self, object: usize, time: f64) -> Reading {
+        let object = &self.scene.objects[object];
+        object.clock.read(match object.parent {
+            Some(parent) => self.reading(parent, time),
+            None => Reading::at(time),
+        })
+    }
+
+    pub fn playhead(self, object: usize, time: f64) -> Playhead {
+        self.scene.playhead(object, self.reading(object, time).time)
+    }
+
+    /// An object's rotation and spin, in its parent's space.
+    pub(super) fn turn(self, object: usize, time: f64) -> DQuat {
+        let dragged = self.rotations.get(&object).copied();
+        let placement = &self.scene.objects[object].placement;
+        placement.turn(dragged, self.playhead(object, time))
+    }
+
+    /// From an object's space to its parent's, when its own clock reads `own_time`.
+    pub(super) fn local_transform(self, object: usize, own_time: f64) -> DAffine3 {
+        let dragged = self.rotations.get(&object).copied();
+        let placement = &self.scene.objects[object].placement;
+        placement.transform(dragged, self.scene.playhead(object, own_time))
+    }
+
+    fn place_under(self, parent: Option<Placed>, object: usize, time: f64) -> Placed {
+        let clock = &self.scene.objects[object].clock;
+        let reading = clock.read(parent.map_or(Reading::at(time), |parent| parent.reading));
+        let local = self.local_transform(object, reading.time);
+        Placed {
+            reading,
+            transform: parent.map_or(local, |parent| parent.transform * local),
         }
     }
 
-    /// From an object's space to its parent's.
-    fn local_transform(self, object: usize, time: f64) -> DAffine3 {
-        let placement = &self.scene.objects[object].placement;
-        placement.transform(self.rotation(object), time)
+    fn place(self, object: usize, time: f64) -> Placed {
+        let parent = self.scene.objects[object].parent;
+        self.place_under(parent.map(|parent| self.place(parent, time)), object, time)
+    }
+
+    /// Every object.
+    pub(super) fn place_all(self, time: f64) -> Vec<Placed> {
+        let mut all: Vec<Placed> = Vec::with_capacity(self.scene.objects.len());
+        for (number, object) in self.scene.objects.iter().enumerate() {
+            // A parent comes before its children.
+            let parent = object.parent.map(|parent| all[parent]);
+            all.push(self.place_under(parent, number, time));
+        }
+        all
     }
 
     /// From an object's space to the world's.
     pub fn transform(self, object: usize, time: f64) -> DAffine3 {
-        let local = self.local_transform(object, time);
-        match self.scene.objects[object].parent {
-            Some(parent) => self.transform(parent, time) * local,
-            None => local,
-        }
+        self.place(object, time).transform
     }
 
-    /// The `transform` of every object.
-    pub(super) fn transforms(self, time: f64) -> Vec<DAffine3> {
-        let mut transforms: Vec<DAffine3> = Vec::with_capacity(self.scene.objects.len());
-        for (number, object) in self.scene.objects.iter().enumerate() {
-            let local = self.local_transform(number, time);
-            // A parent comes before its children.
-            transforms.push(match object.parent {
-                Some(parent) => transforms[parent] * local,
-                None => local,
-            });
-        }
-        transforms
+    /// From the space that an object stands in to the world's.
+    pub fn parent_transform(self, object: usize, time: f64) -> DAffine3 {
+        let parent = self.scene.objects[object].parent;
+        parent.map_or(DAffine3::IDENTITY, |parent| self.transform(parent, time))
     }
 
-    /// The object, then its parent, and so on up.
-    pub fn lineage(self, object: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(object), move |object| {
-            self.scene.objects[*object].parent
-        })
+    /// The scale of the use that an object is in, or else 1.
+    pub(super) fn unit(self, object: usize, time: f64) -> f64 {
+        let holder = self.scene.scopes[self.scene.objects[object].scope].holder;
+        holder.map_or(1.0, |holder| mean_scale(&self.transform(holder, time)))
     }
 
     pub fn moves(self, object: usize) -> bool {
-        self.lineage(object)
-            .any(|object| self.scene.objects[object].placement.moves())
+        let mut lineage = self.scene.lineage(object);
+        lineage.any(|object| self.scene.objects[object].placement.moves())
     }
 
-    /// Calls `run` with the simulation of `emitter`, which is the body of `object`.
-    pub fn simulate<'e, T>(
-        self,
-        object: usize,
-        emitter: &'e Emitter,
-        time: f64,
-        run: impl FnOnce(Simulation<'e, '_>) -> T,
-    ) -> T {
-        let fixed = (!self.moves(object)).then(|| self.transform(object, time));
-        let transform_at = |time| fixed.unwrap_or_else(|| self.transform(object, time));
+    /// `emitter` is the body of `object`.
+    pub fn simulation(self, object: usize, emitter: &'a Emitter, time: f64) -> Simulation<'a> {
+        let pose = self.pose(object, time);
+        let mut plays = self.plays(object, emitter, time);
+        if is_flat(&pose.transform) {
+            plays.clear();
+        }
 
-        run(Simulation {
+        Simulation {
             emitter,
-            time,
-            transform_at: &transform_at,
+            plays,
+            pose,
+            moves: self.moves(object),
             sample: None,
-        })
+        }
     }
 
     /// Refuses a time whose particles would take minutes to work out from their births.
     pub fn check_reachable(self, time: f64) -> Result<()> {
-        let steps = self.scene.objects.iter().map(|object| match &object.body {
-            Body::Emitter(emitter) => particles::steps_to_reach(emitter, time),
-            _ => 0.0,
-        });
+        let mut steps = 0.0;
+        for (number, object) in self.scene.objects.iter().enumerate() {
+            if let Body::Emitter(emitter) = &object.body {
+                for play in self.plays(number, emitter, time) {
+                    steps += particles::steps_to_reach(emitter, &play);
+                }
+            }
+        }
+
         let hint = "fewer particles, shorter lives or an earlier time take fewer";
         limits::PARTICLE_STEPS
-            .check(steps.sum())
+            .check(steps)
             .map_err(|error| error.hint(hint))
     }
 
     /// The bounds in the world of an object's own vertices or sprite centres, and how many
     /// particles it has.
     pub fn measure(self, object: usize, time: f64) -> Result<(Bounds, usize)> {
-        let transform = self.transform(object, time);
+        let Placed { reading, transform } = self.place(object, time);
         let around = |origin: DVec3, positions: &[Vec3]| {
             let place = |position: &Vec3| transform.transform_point3(origin + position.as_dvec3());
             Bounds::around(positions.iter().map(place))
         };
 
         Ok(match &self.scene.objects[object].body {
-            Body::Group => (Bounds::EMPTY, 0),
+            // Particles from the lap before may outlive their emitter.
+            Body::Emitter(emitter) => measure_particles(self.simulation(object, emitter, time))?,
+            _ if !reading.is_present => (Bounds::EMPTY, 0),
+            Body::Group | Body::Use | Body::Camera | Body::Light(_) => (Bounds::EMPTY, 0),
             Body::Billboard(_) => (Bounds::around([transform.translation]), 0),
             Body::Points(points) => (around(points.origin, &points.cloud.positions), 0),
             Body::Mesh(body) => {
@@ -121,7 +176,6 @@ impl Stage<'_> {
                 let boxes = parts.map(|part| around(body.origin, &part.mesh.positions));
                 (boxes.fold(Bounds::EMPTY, Bounds::union), 0)
             }
-            Body::Emitter(emitter) => self.simulate(object, emitter, time, measure_particles)?,
         })
     }
 }
@@ -144,6 +198,14 @@ fn measure_particles(simulation: Simulation) -> Result<(Bounds, usize)> {
         },
     )?;
     Ok((bounds, count))
+}
+
+/// Whether a keyed scale has reached zero, where nothing is drawn.
+pub(super) fn is_flat(transform: &DAffine3) -> bool {
+    let DAffine3 { matrix3, .. } = transform;
+    // A tiny scale must not count, although its cube rounds to zero.
+    let [x, y, z] = [matrix3.x_axis, matrix3.y_axis, matrix3.z_axis].map(DVec3::normalize_or_zero);
+    x.cross(y).dot(z) == 0.0
 }
 
 /// One number for a scale that may be uneven.

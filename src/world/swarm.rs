@@ -9,7 +9,6 @@ use crate::base::diagnostic::Result;
 use crate::base::memory;
 use crate::scene::Scene;
 use crate::scene::emitter::ParticleSpec;
-use crate::scene::keys::Stretch;
 use crate::scene::picture::Moment;
 
 /// What every particle needs. Whatever only some emitters need has a list of its own in `Swarm`.
@@ -36,13 +35,58 @@ pub(crate) struct Swarm<'a> {
     frames: Vec<FrameChoice>,
     /// One for each particle, or none without `stretch`.
     streaks: Vec<DVec3>,
+    intensities: Varied,
+    /// The distance over which each fades, in the world.
+    softness: Varied,
+}
+
+/// A number for each particle, which takes no memory for as long as they are all the same.
+#[derive(Default)]
+struct Varied {
+    count: usize,
+    first: f32,
+    /// One for each particle, or none.
+    all: Vec<f32>,
+}
+
+impl Varied {
+    fn of(numbers: impl ExactSizeIterator<Item = f32> + Clone) -> Self {
+        let first = numbers.clone().next().unwrap_or_default();
+        let count = numbers.len();
+        let all = if numbers.clone().all(|number| number == first) {
+            Vec::new()
+        } else {
+            numbers.collect()
+        };
+        Self { count, first, all }
+    }
+
+    fn get(&self, particle: usize) -> f32 {
+        self.all.get(particle).copied().unwrap_or(self.first)
+    }
+
+    fn append(&mut self, mut other: Self) -> Result<()> {
+        if self.count == 0 {
+            *self = other;
+            return Ok(());
+        }
+
+        let are_alike = self.all.is_empty() && other.all.is_empty() && self.first == other.first;
+        if !are_alike && other.count > 0 {
+            self.all.resize(self.count, self.first);
+            other.all.resize(other.count, other.first);
+            memory::append(&mut self.all, other.all, "particles")?;
+        }
+        self.count += other.count;
+        Ok(())
+    }
 }
 
 impl<'a> Swarm<'a> {
     /// One for each generation that has had births.
     pub(super) fn gather(
         scene: &Scene,
-        simulation: &Simulation<'a, '_>,
+        simulation: &Simulation<'a>,
         memory: &mut Memory,
     ) -> Result<Vec<Self>> {
         let mut swarms: Vec<Self> = Vec::new();
@@ -69,14 +113,19 @@ impl<'a> Swarm<'a> {
         self.streaks.get(particle).copied()
     }
 
+    pub fn intensity(&self, particle: usize) -> f32 {
+        self.intensities.get(particle)
+    }
+
+    pub fn softness(&self, particle: usize) -> f32 {
+        self.softness.get(particle)
+    }
+
     fn pack(scene: &Scene, spec: &'a ParticleSpec, particles: &[Particle]) -> Self {
         let look = &spec.look;
-        let plain_color = color::pack(look.color);
-        let color_at = |life| match Stretch::around(&spec.color_over_life, life) {
-            Some(Stretch { from, to, share }) => {
-                color::pack(look.color * color::unpremultiply(from.lerp(to, share as f32)))
-            }
-            None => plain_color,
+        let color_of = |particle: &Particle| match spec.color_over_life.at(particle.life) {
+            Some(over_life) => color::pack(particle.color * over_life.0),
+            None => color::pack(particle.color),
         };
         let pack = |particle: &Particle| PackedParticle {
             position: particle.position,
@@ -84,7 +133,7 @@ impl<'a> Swarm<'a> {
             angle: radians(particle.angle),
             life: particle.life as f32,
             index: particle.index as u32 & i32::MAX as u32,
-            color: color_at(particle.life),
+            color: color_of(particle),
         };
 
         let mut frames = Vec::new();
@@ -113,11 +162,15 @@ impl<'a> Swarm<'a> {
             particles: particles.iter().map(pack).collect(),
             frames,
             streaks,
+            intensities: Varied::of(particles.iter().map(|one| one.intensity)),
+            softness: Varied::of(particles.iter().map(|one| one.unit * spec.soft as f32)),
         }
     }
 
     fn append(&mut self, other: Self) -> Result<()> {
         memory::append(&mut self.particles, other.particles, "particles")?;
+        self.intensities.append(other.intensities)?;
+        self.softness.append(other.softness)?;
         memory::append(&mut self.frames, other.frames, "particles")?;
         memory::append(&mut self.streaks, other.streaks, "particles")
     }

@@ -238,7 +238,7 @@ fn hints_know_the_words_of_other_tools() {
 #[test]
 fn a_word_that_means_nothing_gets_no_wild_guess_and_no_long_list() {
     for object in [
-        "Emitter(loop: true)",
+        "Emitter(mood: true)",
         "Emitter(banana: 1)",
         "Billboard(banana: 1)",
     ] {

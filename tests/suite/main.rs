@@ -29,6 +29,7 @@ mod properties;
 mod references;
 mod released;
 mod reload;
+mod reuse;
 mod scenes;
 mod schema;
 mod setting;
@@ -38,6 +39,7 @@ mod shadertoy;
 mod sprite_limits;
 mod sprites;
 mod systems;
+mod time;
 mod uniforms;
 #[cfg(target_os = "linux")]
 mod window;

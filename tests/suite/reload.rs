@@ -322,3 +322,20 @@ fn memory_is_flat_over_a_thousand_reloads() {
     let late = watched.resident_kib();
     assert!(late - early < MAX_GROWTH_KIB, "from {early} to {late} KiB");
 }
+
+#[test]
+fn a_used_file_reloads_like_any_other() {
+    let dot = |color: &str| format!(r#"(objects: [Billboard(size: 9, color: "{color}")])"#);
+    let folder = Folder::with(scene(FLAT, r#"Use(file: "fx/b.ron")"#));
+    folder.write("fx/b.ron", r#"(objects: [Use(file: "c.ron")])"#);
+    folder.write("fx/c.ron", dot("red"));
+    let watched = Watched::start(&folder, "a.ron");
+    watched.comes_to_show(RED);
+
+    folder.write("fx/c.ron", dot("limme"));
+    watched.running.wait_for("used at a.ron");
+    assert_eq!(watched.shown(), RED);
+
+    folder.write("fx/c.ron", dot("lime"));
+    watched.comes_to_show(GREEN);
+}

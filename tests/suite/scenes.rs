@@ -66,7 +66,7 @@ fn every_scene_in_the_docs_loads() {
     for path in pages {
         let page = fs::read_to_string(&path).unwrap();
         let folder = Folder::new();
-        for name in ["data", "shaders"] {
+        for name in ["data", "scenes", "shaders"] {
             copy_folder(&project().join(name), &folder.path(name));
         }
         for block in blocks(&page, "glsl\n// ") {

@@ -14,7 +14,7 @@ fn a_field_has_its_type_default_range_and_unit() {
     let mut spread = types["Emitter"]["fields"]["spread"].clone();
     assert!(spread["doc"].take().as_str().unwrap().contains("cone"));
     let expected = json!({
-        "type": "number", "default": 0, "required": false, "doc": null, "keyed": false,
+        "type": "number", "default": 0, "required": false, "doc": null, "keyed": true,
         "min": 0, "max": 180, "unit": "degrees",
     });
     assert_eq!(spread, expected);
@@ -27,6 +27,7 @@ fn a_field_has_its_type_default_range_and_unit() {
     assert_eq!(default("Camera", "projection"), "Perspective()");
     assert_eq!(types["Mesh"]["fields"]["geometry"]["required"], true);
     assert_eq!(types["Group"]["fields"]["path"]["keyed"], true);
+    assert_eq!(types["Group"]["fields"]["spin"]["keyed"], false);
     assert_eq!(
         types["Torus"]["positional"],
         json!(["radius", "tube", "segments"])

@@ -5,7 +5,6 @@ use serde_json::{Map, Value, json};
 use crate::app::report::print_diagnostics;
 use crate::base::bounds::Bounds;
 use crate::base::error::Outcome;
-use crate::base::time;
 use crate::editor::Viewer;
 use crate::editor::report::tidy_position;
 use crate::io::files::{Files, paths_read};
@@ -34,7 +33,9 @@ pub(super) fn run(request: &Request, time: f64) -> Outcome<()> {
     let cameras: Vec<Value> = if scene.cameras.is_empty() {
         vec![camera_json(&viewer.current_camera())]
     } else {
-        scene.cameras.iter().map(camera_json).collect()
+        let at_time = |number| stage.camera(number, viewer.scene_time());
+        let cameras = (0..scene.cameras.len()).filter_map(at_time);
+        cameras.map(|camera| camera_json(&camera)).collect()
     };
     let atlases: Map<String, Value> = scene
         .atlases
@@ -48,8 +49,9 @@ pub(super) fn run(request: &Request, time: f64) -> Outcome<()> {
     let info = json!({
         "time": time,
         "duration": scene.duration,
+        "loop": scene.scopes[0].lap.is_some(),
         "cameras": cameras,
-        "objects": objects_json(stage, time::rounded(time))?,
+        "objects": objects_json(stage, viewer.scene_time())?,
         "atlases": atlases,
         "files": files,
     });
@@ -99,7 +101,7 @@ fn objects_json(stage: Stage, time: f64) -> Outcome<Value> {
     for (number, object) in objects.iter().enumerate() {
         // A group takes up what its descendants do.
         let bounds = match object.body {
-            Body::Group => own_bounds[number..object.end]
+            Body::Group | Body::Use => own_bounds[number..object.end]
                 .iter()
                 .fold(Bounds::EMPTY, |all, bounds| all.union(*bounds)),
             _ => own_bounds[number],
@@ -111,12 +113,16 @@ fn objects_json(stage: Stage, time: f64) -> Outcome<Value> {
             "parent": object.parent.map(|parent| &objects[parent].name),
             "id_color": id_color(number),
             "bounds": bounds_json(bounds),
+            "present": stage.reading(number, time).is_present,
         });
         match &object.body {
             Body::Mesh(mesh) => entry["triangles"] = mesh.triangles().into(),
             Body::Points(points) => entry["points"] = points.cloud.positions.len().into(),
             Body::Emitter(_) => entry["particles"] = particle_counts[number].into(),
-            Body::Billboard(_) | Body::Group => {}
+            Body::Camera | Body::Light(_) => {
+                entry["position"] = tidy_position(stage.transform(number, time).translation).into();
+            }
+            Body::Billboard(_) | Body::Group | Body::Use => {}
         }
         entries.push(entry);
     }

@@ -341,6 +341,7 @@ impl Session {
         match viewer.input(&self.renderer, input) {
             Ok(Some(pick)) => self.pick = Some(pick),
             Ok(None) => {}
+            Err(error) if error.status == Status::Usage => self.tell(Err(error)),
             Err(error) => self.survive(error)?,
         }
 

@@ -1,10 +1,11 @@
 //! Colours, as text or as numbers.
 
-use glam::Vec4;
+use glam::{DVec4, Vec4};
 
 use crate::base::color;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::suggest::{did_you_mean, nearest};
+use crate::document::keys::Mix;
 use crate::document::read::{Reader, Value, blame_decimal_comma, expected, mismatch};
 use crate::document::report::{Failure, Read};
 use crate::document::schema::{Allowed, Type};
@@ -26,6 +27,17 @@ impl Value for Color {
             from_text(node)?
         };
         Ok(Self(color::decode_rgba(srgb)))
+    }
+}
+
+/// Colours mix premultiplied, so that a fade does not darken.
+impl Mix for Color {
+    fn to_parts(self) -> DVec4 {
+        color::premultiply(self.0).as_dvec4()
+    }
+
+    fn from_parts(parts: DVec4) -> Self {
+        Self(color::unpremultiply(parts.as_vec4()).clamp(Vec4::ZERO, Vec4::ONE))
     }
 }
 

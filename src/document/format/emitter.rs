@@ -1,10 +1,12 @@
 //! Emitters: when particles are born, how they start, move and look, and what they leave.
 
 use super::forces::{Floor, Force};
+use super::keys::Ease;
 use super::object::ObjectFields;
 use super::prelude::*;
 use super::sprite::{Sprite, SpriteFields};
 use crate::base::limits;
+use crate::document::keys::Curve;
 
 record! {
     /// A source of particles.
@@ -38,7 +40,7 @@ record! {
     BirthFields {
         /// Particle i is born at `start + i / rate`, wherever the emitter is then. Use 0 for
         /// bursts alone.
-        rate: f64 = 100, range: Between(0.0, 1e9), unit: "particles a second",
+        rate: Keyed<f64> = 100, range: Between(0.0, 1e9), unit: "particles a second",
             also_called: [
                 "emission_rate", "amount", "spawn_rate", "birth_rate", "rate_over_time",
                 "max_particles",
@@ -64,6 +66,14 @@ impl BirthFields {
         if let Some(stop) = self.stop.filter(|stop| *stop < start) {
             let message = format!("`stop` ({stop}) comes before `start` ({start})");
             report.error(self.stop.span, message);
+        }
+
+        // Births come from the integral of the rate, which these two would not give exactly.
+        let is_smooth = |curve: &Curve| curve.keys.iter().any(|key| key.ease == Ease::Smooth);
+        if self.rate.varies() && self.rate.curve().is_none_or(is_smooth) {
+            let error = Diagnostic::error("`rate` takes keys, but neither `Noise` nor `Smooth`");
+            let hint = "`InOut` is as smooth, and `Keys([...], PingPong)` keeps it changing";
+            report.add(self.rate.span, error.hint(hint));
         }
     }
 }
@@ -119,18 +129,18 @@ record! {
         shape: Shape = Point, also_called: ["emission_shape", "volume"];
 
         /// The axis of the cone that they fly off in.
-        direction: Direction = (0, 1, 0), also_called: ["dir"];
+        direction: Keyed<Direction> = (0, 1, 0), also_called: ["dir"];
 
         /// Half the angle of that cone, which is filled evenly. 180 is a whole sphere.
-        spread: f64 = 0, range: Between(0.0, 180.0), unit: "degrees",
+        spread: Keyed<f64> = 0, range: Between(0.0, 180.0), unit: "degrees",
             also_called: ["cone", "cone_angle"];
 
         /// How fast each starts.
-        speed: RandomRange = 1, unit: "units a second",
+        speed: Keyed<RandomRange> = 1, unit: "units a second",
             also_called: ["velocity", "initial_velocity", "start_speed", "initial_speed"];
 
         /// How long each lives.
-        lifetime: RandomRange = 2, range: Time, unit: "seconds",
+        lifetime: Keyed<RandomRange> = 2, range: Time, unit: "seconds",
             also_called: ["life", "lifespan", "start_lifetime", "ttl"];
 
         /// Divides the forces and the drag.
@@ -144,7 +154,7 @@ record! {
 impl LaunchFields {
     fn check(&self, report: &Report) {
         // Times are told apart to the microsecond.
-        if self.lifetime.max < 1e-6 {
+        if self.lifetime.greatest().max < 1e-6 {
             report.error(self.lifetime.span, "`lifetime` must be greater than 0");
         }
     }
@@ -186,11 +196,11 @@ record! {
         sprite: Sprite = Soft, also_called: ["texture", "image", "map"];
 
         /// The height of each, with the width in the picture's proportion.
-        size: RandomRange = 0.1, range: NotNegative,
+        size: Keyed<RandomRange> = 0.1, range: NotNegative,
             also_called: ["start_size", "particle_size", "scale_amount"];
 
         /// Turns each counter-clockwise.
-        angle: RandomRange = 0, unit: "degrees", also_called: ["start_rotation", "roll"];
+        angle: Keyed<RandomRange> = 0, unit: "degrees", also_called: ["start_rotation", "roll"];
 
         /// Keeps turning each.
         angular_speed: RandomRange = 0, unit: "degrees a second",

@@ -29,14 +29,14 @@ record! {
     /// How a mesh looks.
     Material {
         /// Multiplies the texture and the vertex colours.
-        color: Color = "white",
+        color: Keyed<Color> = "white",
             also_called: ["albedo", "albedo_color", "base_color", "diffuse", "tint", "opacity"];
 
         /// Light of its own, which is added.
-        emissive: Color = "black", also_called: ["emission", "emissive_color", "glow"];
+        emissive: Keyed<Color> = "black", also_called: ["emission", "emissive_color", "glow"];
 
         /// Multiplies `emissive`, and may take it past white.
-        intensity: f64 = 1, range: NotNegative,
+        intensity: Keyed<f64> = 1, range: NotNegative,
             also_called: ["emissive_intensity", "emission_energy", "emission_strength"];
 
         /// Any sprite. UVs from 0 to 1 span its frame.
@@ -47,10 +47,10 @@ record! {
         uv_scale: Size2 = (1, 1), range: NotZero, also_called: ["tiling", "repeat", "uv1_scale"];
 
         /// The strength of highlights.
-        specular: f64 = 0.2, range: NotNegative;
+        specular: Keyed<f64> = 0.2, range: NotNegative;
 
         /// The higher it is, the smaller the highlights.
-        shininess: f64 = 32, range: NotNegative,
+        shininess: Keyed<f64> = 32, range: NotNegative,
             also_called: ["gloss", "glossiness", "smoothness", "specular_power"];
 
         /// Shows the colour as it is, whatever the lights.

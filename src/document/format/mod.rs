@@ -1,23 +1,32 @@
 //! Format version 1. This is the only place that lists its fields.
 
 mod atlas;
+mod camera;
 mod color;
 mod emitter;
 mod forces;
 pub(crate) mod geometry;
+mod keys;
+mod light;
 mod material;
 mod object;
+mod reuse;
 mod scene;
 mod shader;
 mod sprite;
 mod values;
 
 pub(crate) use atlas::*;
+pub(crate) use camera::*;
+pub(crate) use color::Color;
 pub(crate) use emitter::*;
 pub(crate) use forces::*;
 pub(crate) use geometry::Geometry;
+pub(crate) use keys::*;
+pub(crate) use light::*;
 pub(crate) use material::*;
 pub(crate) use object::*;
+pub(crate) use reuse::*;
 pub(crate) use scene::*;
 pub(crate) use shader::*;
 pub(crate) use sprite::*;
@@ -25,12 +34,13 @@ pub(crate) use values::*;
 
 /// What a file of declarations needs.
 mod prelude {
-    pub(super) use glam::{DVec2, DVec3};
+    pub(super) use glam::{DVec2, DVec3, DVec4};
 
     pub(super) use super::color::Color;
     pub(super) use super::values::*;
     pub(super) use crate::base::diagnostic::Diagnostic;
     pub(super) use crate::document::declare::{choice, kinds, record};
+    pub(super) use crate::document::keys::{Keyed, Mix, Playhead};
     pub(super) use crate::document::read::{Entry, Field, Reader, Record, Required, Value};
     pub(super) use crate::document::report::{Read, Report};
     pub(super) use crate::document::schema::Allowed::*;

@@ -1,10 +1,14 @@
-//! Objects: what all have in common, and every kind but the emitter.
+//! Objects: what all have in common, and the kinds that are simple.
 
+use super::camera::CameraObject;
 use super::emitter::Emitter;
 use super::geometry::Geometry;
+use super::light::{DirectionalObject, PointObject};
 use super::material::MaterialUse;
 use super::prelude::*;
+use super::reuse::Use;
 use super::sprite::{Sprite, SpriteFields};
+use crate::base::limits;
 
 kinds! {
     /// Something in the scene.
@@ -14,6 +18,10 @@ kinds! {
         Points(Box<Points>),
         Emitter(Box<Emitter>),
         Group(Box<Group>),
+        Use(Box<Use>),
+        Camera(Box<CameraObject>),
+        Directional(Box<DirectionalObject>),
+        Point(Box<PointObject>),
     }
 }
 
@@ -25,6 +33,10 @@ impl Object {
             Self::Points(points) => &points.common,
             Self::Emitter(emitter) => &emitter.common,
             Self::Group(group) => &group.common,
+            Self::Use(used) => &used.common,
+            Self::Camera(camera) => &camera.common,
+            Self::Directional(light) => &light.common,
+            Self::Point(light) => &light.common,
         }
     }
 }
@@ -37,23 +49,33 @@ record! {
         name: Option<String>, also_called: ["id", "label"];
 
         /// Where it is in its parent's space. It is applied last.
-        position: DVec3 = (0, 0, 0), also_called: ["location", "translation", "translate", "pos"];
+        position: Keyed<DVec3> = (0, 0, 0),
+            also_called: ["location", "translation", "translate", "pos"];
 
         /// Turns it about Z, then X, then Y.
-        rotation: DVec3 = (0, 0, 0), unit: "degrees",
+        rotation: Keyed<DVec3> = (0, 0, 0), unit: "degrees",
             also_called: ["rotation_degrees", "rotation_euler", "euler", "orientation", "rot"];
 
         /// Stretches it along its own axes. It is applied first.
-        scale: Size3 = 1, range: NotZero, also_called: ["scaling"];
+        scale: Keyed<Size3> = 1, range: NotZero, also_called: ["scaling"];
 
         /// Keeps turning it about its parent's axes, after `rotation`.
         spin: DVec3 = (0, 0, 0), unit: "degrees a second";
 
-        /// `[(time, (x, y, z)), ...]`: offsets from `position`, joined by straight lines.
+        /// `[(time, (x, y, z)), ...]`: offsets from `position`. Each key may have an ease.
         path: TimeKeys<DVec3> = [], also_called: ["keyframes", "waypoints"];
 
         /// What `path` does after its last key.
         path_mode: PathMode = Loop;
+
+        /// Its clock reads 0 when its parent's reads this. Before that it is not there.
+        delay: f64 = 0, range: SignedTime, unit: "seconds", also_called: ["time_offset", "begin"];
+
+        /// It is gone, particles and all, from this time on its own clock. Left out, it stays.
+        duration: Option<f64>, range: Between(1e-6, limits::TIME.most as f64), unit: "seconds";
+
+        /// Plays its `duration` again and again, the same each time.
+        repeat: bool = false, also_called: ["loop", "looping"];
 
         /// `false` hides the children as well.
         visible: bool = true, also_called: ["hidden", "enabled", "active", "show"];
@@ -63,6 +85,18 @@ record! {
 
         /// Objects in this one's space.
         children: Vec<Object> = [], also_called: ["objects", "nodes"];
+    }
+}
+
+impl ObjectFields {
+    fn check(&self, report: &Report) {
+        if *self.repeat && self.duration.is_none() {
+            let error = Diagnostic::error("`repeat` needs a `duration`");
+            report.add(
+                self.repeat.span,
+                error.hint("state how long one play lasts"),
+            );
+        }
     }
 }
 
@@ -112,10 +146,10 @@ record! {
         sprite: Sprite = Square, also_called: ["texture", "image", "map", "text"];
 
         /// The height, with the width in the picture's proportion; or `(width, height)`.
-        size: BillboardSize = 1, range: NotNegative, also_called: ["width", "height"];
+        size: Keyed<BillboardSize> = 1, range: NotNegative, also_called: ["width", "height"];
 
         /// Turns it counter-clockwise.
-        angle: f64 = 0, unit: "degrees", also_called: ["roll"];
+        angle: Keyed<f64> = 0, unit: "degrees", also_called: ["roll"];
 
         /// How it turns to the camera.
         facing: Facing = Screen, also_called: ["billboard", "billboard_mode", "alignment"];
@@ -126,11 +160,20 @@ record! {
     also_called: ["Sprite", "Sprite3D", "Label", "Label3D"];
 }
 
+/// The width is in two parts, so that keys can go from a bare height to `(width, height)`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct BillboardSize {
-    /// None follows the picture.
-    pub width: Option<f64>,
+    stated_width: f64,
     pub height: f64,
+    /// Times the picture's proportion.
+    following_width: f64,
+}
+
+impl BillboardSize {
+    /// `aspect` is the picture's width over its height.
+    pub fn width(self, aspect: f32) -> f32 {
+        self.stated_width as f32 + self.following_width as f32 * aspect
+    }
 }
 
 impl Value for BillboardSize {
@@ -139,17 +182,28 @@ impl Value for BillboardSize {
     }
 
     fn read(node: Node, reader: Reader) -> Read<Self> {
-        if node.is_sequence() {
-            let size = DVec2::read(node, reader)?;
-            Ok(Self {
-                width: Some(size.x),
-                height: size.y,
-            })
+        let parts = if node.is_sequence() {
+            DVec2::read(node, reader)?.extend(0.0)
         } else {
-            Ok(Self {
-                width: None,
-                height: f64::read(node, reader)?,
-            })
+            DVec3::new(0.0, 1.0, 1.0) * f64::read(node, reader)?
+        };
+        Ok(Self::from_parts(parts.extend(0.0)))
+    }
+}
+
+impl Mix for BillboardSize {
+    const ONE: Option<DVec4> = Some(DVec4::new(0.0, 1.0, 1.0, 0.0));
+    const VECTOR_LENGTH: usize = 2;
+
+    fn to_parts(self) -> DVec4 {
+        DVec4::new(self.stated_width, self.height, self.following_width, 0.0)
+    }
+
+    fn from_parts(parts: DVec4) -> Self {
+        Self {
+            stated_width: parts.x,
+            height: parts.y,
+            following_width: parts.z,
         }
     }
 }
@@ -176,10 +230,10 @@ record! {
         sprite: Sprite = Circle, also_called: ["texture", "image", "map"];
 
         /// The height of each, with the width in the picture's proportion.
-        size: f64 = 0.1, range: NotNegative, also_called: ["point_size", "radius"];
+        size: Keyed<f64> = 0.1, range: NotNegative, also_called: ["point_size", "radius"];
 
         /// Turns each counter-clockwise.
-        angle: f64 = 0, unit: "degrees", also_called: ["roll"];
+        angle: Keyed<f64> = 0, unit: "degrees", also_called: ["roll"];
 
         /// Each is a bare `(x, y, z)`, or a `Point(...)`.
         points: Option<Vec<ListedPoint>>, also_called: ["positions", "vertices"];

@@ -3,7 +3,9 @@
 use super::prelude::*;
 use super::sprite::{ImagePath, Sprite};
 use crate::base::limits;
-use crate::document::read::mismatch;
+use crate::document::Failure;
+use crate::document::read::{key_list_of, mismatch, varies};
+use crate::syntax::Item;
 
 record! {
     /// GLSL of your own, for a material, a billboard, points or particles.
@@ -25,37 +27,70 @@ record! {
 #[derive(Clone, Debug)]
 pub(crate) enum UniformValue {
     /// At least one.
-    Numbers(Vec<f64>),
-    Color(Color),
+    Numbers(Vec<Keyed<f64>>),
+    Color(Keyed<Color>),
 }
 
 impl Value for UniformValue {
     fn value_type() -> Type {
-        Type::Either(vec![
-            Type::Number,
-            Type::Boolean,
-            <Vec<f64>>::value_type(),
-            Type::Color,
-        ])
+        let forms = [Numbers::value_type().alternatives(), &[Type::Color]].concat();
+        Type::Keyed(Box::new(Type::Either(forms)))
     }
 
     fn read(node: Node, reader: Reader) -> Read<Self> {
-        if node.is_sequence() {
-            let count = node.items().count();
-            limits::UNIFORM_NUMBERS.check(count as f64)?;
-            if count == 0 || node.items().any(|item| item.value().is_sequence()) {
-                return mismatch("a number, a flat list of numbers, or a colour", node);
-            }
-            return Vec::read(node, reader).map(Self::Numbers);
+        let first_key = key_list_of(node).and_then(|keys| keys.items().next());
+        let first_value = first_key.and_then(|key| key.value().items().nth(1));
+        if first_value.map_or(node, Item::value).kind() == NodeKind::String {
+            return Keyed::read(node, reader).map(Self::Color);
         }
 
-        Ok(if node.kind() == NodeKind::String {
-            Self::Color(Color::read(node, reader)?)
-        } else if let Some(truth) = node.decode::<bool>() {
-            Self::Numbers(vec![f64::from(truth)])
-        } else {
-            Self::Numbers(vec![f64::read(node, reader)?])
-        })
+        // The rows of a matrix look like keys at first sight.
+        let third = first_key.and_then(|key| key.value().items().nth(2));
+        let has_rows = third.is_some_and(|third| third.value().name().is_none());
+        if varies(node) && !has_rows {
+            let numbers = reader.keyed_numbers(node, |numbers: &Numbers| &numbers.0);
+            let numbers = numbers.map_err(|failure| match failure {
+                Failure::New(error) => error.hint("a matrix or an array is a flat list").into(),
+                other => other,
+            })?;
+            limits::UNIFORM_NUMBERS.check(numbers.len() as f64)?;
+            return Ok(Self::Numbers(numbers));
+        }
+
+        let numbers = Numbers::read(node, reader)?.0;
+        Ok(Self::Numbers(
+            numbers.into_iter().map(Keyed::Fixed).collect(),
+        ))
+    }
+}
+
+/// What a uniform is at one time, unless it is a colour.
+#[derive(Clone, Debug)]
+struct Numbers(Vec<f64>);
+
+impl Value for Numbers {
+    fn value_type() -> Type {
+        Type::Either(vec![Type::Number, Type::Boolean, <Vec<f64>>::value_type()])
+    }
+
+    fn read(node: Node, reader: Reader) -> Read<Self> {
+        if let Some(truth) = node.decode::<bool>() {
+            return Ok(Self(vec![f64::from(truth)]));
+        }
+        if !node.is_sequence() {
+            return Ok(Self(vec![f64::read(node, reader)?]));
+        }
+
+        let count = node.items().count();
+        limits::UNIFORM_NUMBERS.check(count as f64)?;
+        if count == 0 || node.items().any(|item| item.value().is_sequence()) {
+            return mismatch("a number, a flat list of numbers, or a colour", node);
+        }
+        let numbers = Vec::read(node, reader)?;
+        if numbers.len() < count {
+            return Err(Failure::Reported);
+        }
+        Ok(Self(numbers))
     }
 }
 

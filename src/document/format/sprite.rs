@@ -7,11 +7,11 @@ record! {
     /// The fields that billboards, points and particles have in common.
     SpriteFields {
         /// Multiplies the sprite.
-        color: Color = "white",
+        color: Keyed<Color> = "white",
             also_called: ["tint", "modulate", "start_color", "albedo", "opacity", "alpha"];
 
         /// Multiplies the colour, and may take it past white. Alpha stays as it is.
-        intensity: f64 = 1, range: NotNegative,
+        intensity: Keyed<f64> = 1, range: NotNegative,
             also_called: ["brightness", "energy", "emissive", "glow"];
 
         /// What `size` is measured in.

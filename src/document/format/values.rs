@@ -1,9 +1,10 @@
 //! The values that are more than a number or a vector, and less than a record.
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, DVec4};
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::span::Span;
+use crate::document::keys::{Keyed, Mix, Playhead};
 use crate::document::read::{Reader, Value, mismatch, numbers};
 use crate::document::report::Read;
 use crate::document::schema::Type;
@@ -45,6 +46,19 @@ impl Value for Size3 {
     }
 }
 
+impl Mix for Size3 {
+    const ONE: Option<DVec4> = Some(DVec4::ONE);
+    const VECTOR_LENGTH: usize = 3;
+
+    fn to_parts(self) -> DVec4 {
+        self.0.to_parts()
+    }
+
+    fn from_parts(parts: DVec4) -> Self {
+        Self(parts.truncate())
+    }
+}
+
 /// Any vector but zero, brought to unit length.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Direction(pub DVec3);
@@ -59,6 +73,19 @@ impl Value for Direction {
             Some(unit) => Ok(Self(unit)),
             None => mismatch("a direction that is not zero", node),
         }
+    }
+}
+
+impl Mix for Direction {
+    const VECTOR_LENGTH: usize = 3;
+
+    fn to_parts(self) -> DVec4 {
+        self.0.to_parts()
+    }
+
+    /// Half way between two opposite keys there is no direction, and up stands in.
+    fn from_parts(parts: DVec4) -> Self {
+        Self(parts.truncate().normalize_or(DVec3::Y))
     }
 }
 
@@ -120,13 +147,40 @@ impl Value for RandomRange {
     }
 }
 
-/// Values at rising times, in seconds.
-#[derive(Clone, Debug)]
-pub(crate) struct TimeKeys<T>(pub Vec<(f64, T)>);
+impl Mix for RandomRange {
+    const ONE: Option<DVec4> = Some(DVec4::ONE);
 
-/// Values at rising shares of a life, from 0 to 1.
+    fn to_parts(self) -> DVec4 {
+        DVec4::new(self.min, self.max, 0.0, 0.0)
+    }
+
+    /// Under `Smooth` one end can overshoot the other.
+    fn from_parts(parts: DVec4) -> Self {
+        Self {
+            min: parts.x.min(parts.y),
+            max: parts.x.max(parts.y),
+        }
+    }
+}
+
+/// Values at rising times, in seconds. None for an empty list.
 #[derive(Clone, Debug)]
-pub(crate) struct LifeKeys<T>(pub Vec<(f64, T)>);
+pub(crate) struct TimeKeys<T>(pub Option<Keyed<T>>);
+
+/// Values at rising shares of a life, from 0 to 1. None for an empty list.
+#[derive(Clone, Debug)]
+pub(crate) struct LifeKeys<T>(pub Option<Keyed<T>>);
+
+impl<T: Mix> LifeKeys<T> {
+    #[inline]
+    pub fn at(&self, life: f64) -> Option<T> {
+        let playhead = Playhead {
+            time: life,
+            ..Playhead::default()
+        };
+        self.0.as_ref().map(|keys| keys.at(playhead))
+    }
+}
 
 /// As it is written. It starts at the file that holds it.
 #[derive(Clone, Debug)]

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{Field, Origin, Reader, Record, Value, hints};
+use super::{Field, Origin, Reader, Record, Value, hints, varies};
 use crate::base::diagnostic::Diagnostic;
 use crate::document::report::{Failure, Read, Report};
 use crate::document::schema::{FieldSchema, RecordSchema};
@@ -134,11 +134,15 @@ impl Fields<'_, '_> {
         }
     }
 
-    fn read_stated<T: Value>(&mut self, field: &FieldSchema, node: Node) -> Option<T> {
+    fn read_stated<T: Value>(&mut self, field: &'static FieldSchema, node: Node) -> Option<T> {
         let report = self.reader.report;
         let errors_before = report.errors();
-        let result = T::read(node, self.reader.within(field.range));
-        let result = result.map_err(|failure| after_name(field.name, failure));
+        let reader = Reader {
+            range: field.range,
+            field: Some((self.schema, field)),
+            ..self.reader
+        };
+        let result = T::read(node, reader).map_err(|failure| in_field(field, node, failure));
 
         let value = report.placed(self.reader.span(node), result).ok();
         if report.errors() > errors_before || report.is_full() {
@@ -182,9 +186,14 @@ impl Fields<'_, '_> {
     }
 }
 
-fn after_name(name: &str, failure: Failure) -> Failure {
+/// Puts the field's name before a mismatch of its value, which is `node`.
+fn in_field(field: &FieldSchema, node: Node, failure: Failure) -> Failure {
+    let name = field.name;
     match failure {
-        Failure::Mismatch(error) => {
+        Failure::Mismatch(mut error) => {
+            if field.value_type.is_numeric() && varies(node) {
+                error = error.hint(format!("`{name}` takes neither keys nor `Noise`"));
+            }
             let message = format!("`{name}`: {}", error.message);
             Failure::New(Diagnostic { message, ..error })
         }
@@ -197,10 +206,7 @@ fn read_default<T: Value>(field: &FieldSchema) -> T {
     let value = match field.default {
         Some(text) => {
             let report = Report::new(Arc::new(Source::new("default", text)));
-            let reader = Reader {
-                report: &report,
-                range: field.range,
-            };
+            let reader = Reader::new(&report).within(field.range);
             let tree = syntax::parse(text);
             tree.root().and_then(|root| T::read(root, reader).ok())
         }

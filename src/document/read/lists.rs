@@ -1,18 +1,17 @@
-//! Reading lists, maps and keys.
+//! Reading lists and maps.
 
 use rustc_hash::FxHashSet;
 
-use super::scalars::tuple;
 use super::{Reader, Value, mismatch};
+use crate::base::random;
 use crate::base::span::Span;
-use crate::document::format::{LifeKeys, TimeKeys};
-use crate::document::report::{Failure, Read, fail};
-use crate::document::schema::{Allowed, Type};
+use crate::document::report::{Failure, Read};
+use crate::document::schema::Type;
 use crate::syntax::{Node, NodeKind};
 
 impl Reader<'_> {
     /// The items that are right. Each of the others is reported.
-    fn list<T>(self, node: Node, read: impl Fn(Node) -> Read<T>) -> Read<Vec<T>> {
+    pub(super) fn list<T>(self, node: Node, read: impl Fn(Node) -> Read<T>) -> Read<Vec<T>> {
         if !node.is_sequence() || node.items().next().is_some_and(|item| item.key.is_some()) {
             return mismatch("a list in [ ]", node);
         }
@@ -27,23 +26,6 @@ impl Reader<'_> {
         }
         Ok(values)
     }
-
-    /// Keys in rising order. Two at one time make a jump.
-    fn keys<T: Value>(self, node: Node, times: Allowed, example: &str) -> Read<Vec<(f64, T)>> {
-        let keys = self.list(node, |key| {
-            let [time, value] = tuple(key, example)?;
-            Ok((f64::read(time, self.within(times))?, T::read(value, self)?))
-        })?;
-
-        for [(earlier, _), (later, _)] in keys.array_windows() {
-            if later < earlier {
-                return fail(format!(
-                    "the keys must be in rising order, but {later} comes after {earlier}"
-                ));
-            }
-        }
-        Ok(keys)
-    }
 }
 
 impl<T: Value> Value for Vec<T> {
@@ -53,34 +35,6 @@ impl<T: Value> Value for Vec<T> {
 
     fn read(node: Node, reader: Reader) -> Read<Self> {
         reader.list(node, |item| T::read(item, reader))
-    }
-}
-
-impl<T: Value> Value for TimeKeys<T> {
-    fn value_type() -> Type {
-        Type::Keys(Box::new(T::value_type()))
-    }
-
-    fn read(node: Node, reader: Reader) -> Read<Self> {
-        reader
-            .keys(node, Allowed::Time, "a key such as (2, (1, 0, 0))")
-            .map(Self)
-    }
-}
-
-impl<T: Value> Value for LifeKeys<T> {
-    fn value_type() -> Type {
-        Type::Keys(Box::new(T::value_type()))
-    }
-
-    fn read(node: Node, reader: Reader) -> Read<Self> {
-        reader
-            .keys(
-                node,
-                Allowed::Between(0.0, 1.0),
-                "a key such as (0.5, value)",
-            )
-            .map(Self)
     }
 }
 
@@ -121,10 +75,14 @@ impl<T: Value> Value for Vec<Entry<T>> {
                 continue;
             }
 
+            let within_entry = Reader {
+                entry_stream: random::mix_text(0, &name),
+                ..reader
+            };
             entries.push(Entry {
                 name,
                 name_span: reader.span(key),
-                value: reader.attempt(item.value()),
+                value: within_entry.attempt(item.value()),
                 span: reader.span(item.value()),
             });
         }

@@ -2,6 +2,7 @@
 
 mod fields;
 mod hints;
+mod keys;
 mod lists;
 mod scalars;
 mod text;
@@ -10,13 +11,14 @@ use std::ops::Deref;
 
 pub(super) use fields::{Fields, Placed};
 pub(super) use hints::unknown_field;
+pub(super) use keys::{is_key_list, key_list_of, varies};
 pub(crate) use lists::Entry;
 pub(super) use scalars::{blame_decimal_comma, numbers};
 pub(crate) use text::check_text;
 
 use super::Document;
 use super::report::{Failure, Read, Report};
-use super::schema::{Allowed, RecordSchema, Type};
+use super::schema::{Allowed, FieldSchema, RecordSchema, Type};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::span::Span;
 use crate::syntax::{self, Node};
@@ -28,10 +30,7 @@ pub(crate) fn read(report: &Report) -> Result<Option<Document>, Diagnostic> {
     let tree = syntax::parse(&source.text);
     let root = text::check_outline(source, &tree)?;
 
-    let reader = Reader {
-        report,
-        range: Allowed::Any,
-    };
+    let reader = Reader::new(report);
     syntax::check_while(source, &tree, || reader.attempt(root))
 }
 
@@ -127,9 +126,22 @@ pub(crate) struct Reader<'r> {
     pub report: &'r Report,
     /// Of the field that the value belongs to.
     pub range: Allowed,
+    /// That field, and the record that it is in.
+    field: Option<(&'static RecordSchema, &'static FieldSchema)>,
+    /// Tells the noise in one entry of a map from that in another.
+    entry_stream: u64,
 }
 
-impl Reader<'_> {
+impl<'r> Reader<'r> {
+    fn new(report: &'r Report) -> Self {
+        Self {
+            report,
+            range: Allowed::Any,
+            field: None,
+            entry_stream: 0,
+        }
+    }
+
     pub fn within(self, range: Allowed) -> Self {
         Self { range, ..self }
     }

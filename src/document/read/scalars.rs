@@ -93,7 +93,7 @@ pub(in crate::document) fn blame_decimal_comma(node: Node, error: Diagnostic) ->
 }
 
 /// The items of a tuple or a list, if there are `N`.
-pub(super) fn tuple<'a, const N: usize>(node: Node<'a>, what: &str) -> Read<[Node<'a>; N]> {
+fn tuple<'a, const N: usize>(node: Node<'a>, what: &str) -> Read<[Node<'a>; N]> {
     let mut items = node.items();
     let mut values = [node; N];
     for value in &mut values {

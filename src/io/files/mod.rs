@@ -22,8 +22,8 @@ pub(crate) use record::{Record, paths_read};
 use retry::is_transient;
 pub(crate) use retry::{with_rename_retries, with_retries};
 use rustc_hash::FxHashSet;
-pub(crate) use search::{extension_of, folder_of};
-pub(crate) use text::Source;
+pub(crate) use search::{extension_of, folder_of, plain_path};
+pub(crate) use text::{Excerpt, Source};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::base::diagnostic::{Diagnostic, Result};

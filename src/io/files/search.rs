@@ -9,6 +9,15 @@ use crate::base::suggest::nearest;
 /// Links can make the matches multiply with each component, and two already mean "ambiguous".
 const MAX_CASE_MATCHES: usize = 16;
 
+/// One spelling for all the ways to a file. The file itself may be a link, and stays one, since
+/// the paths in it start where it lies.
+pub(crate) fn plain_path(path: &Path) -> PathBuf {
+    match (fs::canonicalize(folder_of(path)), path.file_name()) {
+        (Ok(folder), Some(name)) => folder.join(name),
+        _ => path.to_owned(),
+    }
+}
+
 /// The folder that holds `path`, in a form that the system can open.
 pub(crate) fn folder_of(path: &Path) -> &Path {
     match path.parent() {

@@ -27,6 +27,23 @@ struct Storage {
     has_only_cr: bool,
 }
 
+/// A stretch of a text. Finding its line takes time, so that waits until there is a fault to tell.
+#[derive(Clone, Debug)]
+pub(crate) struct Excerpt {
+    pub source: Arc<Source>,
+    pub range: Range<usize>,
+}
+
+impl Excerpt {
+    pub fn text(&self) -> &str {
+        &self.source.text[self.range.clone()]
+    }
+
+    pub fn place(&self) -> Place {
+        self.source.place(self.range.clone())
+    }
+}
+
 /// A change to a text that is not in its file.
 #[derive(Clone, Debug)]
 struct Patch {
@@ -35,7 +52,7 @@ struct Patch {
     /// Of what came in its place.
     length: usize,
     /// Where the change was asked for.
-    place: Place,
+    asked_at: Excerpt,
 }
 
 /// A decoded text file.
@@ -48,6 +65,8 @@ pub(crate) struct Source {
     /// The file as it was read, if there are any patches.
     original: Option<Arc<Source>>,
     patches: Vec<Patch>,
+    /// For a scene within another, the first `Use` that holds it.
+    used_at: Option<Excerpt>,
 }
 
 impl Source {
@@ -63,6 +82,7 @@ impl Source {
             },
             original: None,
             patches: Vec::new(),
+            used_at: None,
         }
     }
 
@@ -135,20 +155,35 @@ impl Source {
         Some(bytes)
     }
 
+    /// A copy, whose faults also show the `Use` that holds it.
+    pub fn used_at(&self, used_at: Excerpt) -> Self {
+        Self {
+            storage: self.storage,
+            used_at: Some(used_at),
+            ..Self::new(&self.path, &self.text)
+        }
+    }
+
     /// A copy with `text` in the place of `replaced`. A fault within the new text is placed at
-    /// `place`, and any other where the file has it.
-    pub fn patched(self: &Arc<Self>, replaced: Range<usize>, text: &str, place: Place) -> Self {
+    /// `asked_at`, and any other where the file has it.
+    pub fn patched(
+        self: &Arc<Self>,
+        replaced: Range<usize>,
+        text: &str,
+        asked_at: Excerpt,
+    ) -> Self {
         let mut patched = Self {
             storage: self.storage,
             original: Some(self.original.as_ref().unwrap_or(self).clone()),
             patches: self.patches.clone(),
+            used_at: self.used_at.clone(),
             ..Self::new(&self.path, &self.text)
         };
         patched.text.replace_range(replaced.clone(), text);
         patched.patches.push(Patch {
             replaced,
             length: text.len(),
-            place,
+            asked_at,
         });
         patched
     }
@@ -158,13 +193,13 @@ impl Source {
         self.original.as_deref().unwrap_or(self)
     }
 
-    /// Where `range` lies in the original, or else the place of the patch that wrote it.
-    pub fn original_range(&self, mut range: Range<usize>) -> Result<Range<usize>, &Place> {
+    /// Where `range` lies in the original, or else where the patch that wrote it was asked for.
+    pub fn original_range(&self, mut range: Range<usize>) -> Result<Range<usize>, &Excerpt> {
         for patch in self.patches.iter().rev() {
             let start = patch.replaced.start;
             let end = start + patch.length;
             if (start..end).contains(&range.start) && range.end <= end {
-                return Err(&patch.place);
+                return Err(&patch.asked_at);
             }
 
             let before_patch = |position: usize| match position.checked_sub(end) {
@@ -179,8 +214,15 @@ impl Source {
     pub fn place(&self, range: Range<usize>) -> Place {
         match self.original_range(range) {
             Ok(range) => Place::new(&self.path, &self.original().text, range),
-            Err(place) => place.clone(),
+            Err(asked_at) => asked_at.place(),
         }
+    }
+
+    /// Adds to a fault in this text each `Use` that led here, from the nearest.
+    pub fn with_uses(&self, mut fault: Diagnostic) -> Diagnostic {
+        let uses = std::iter::successors(self.used_at.as_ref(), |at| at.source.used_at.as_ref());
+        fault.used_at = uses.map(Excerpt::place).collect();
+        fault
     }
 
     /// Where `part`, a slice of this file's text, lies in it.

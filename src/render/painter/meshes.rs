@@ -7,6 +7,7 @@ use crate::asset::mesh::Topology;
 use crate::asset::normals;
 use crate::asset::surface::{Blend, Map, Role, Shading, Wrap};
 use crate::base::error::Outcome;
+use crate::document::Playhead;
 use crate::draws::Half;
 use crate::gl::{DrawCall, DrawMode, Pipeline, Sampling, Uniforms, WrapMode};
 use crate::render::keys::{MapSlot, MeshKey, ProgramKey};
@@ -46,7 +47,7 @@ impl Painter<'_> {
             .set("sv_origin", body.origin.as_vec3())
             .set("sv_handedness", handedness as f32)
             .set("sv_identity", [object as u32, part.first_element]);
-        self.set_material_uniforms(&uniforms, part)?;
+        self.set_material_uniforms(&uniforms, part, list.world.playhead(object))?;
 
         let mut indices = buffers.indices.as_ref();
         let mut vertices = part.mesh.indices.len();
@@ -81,13 +82,21 @@ impl Painter<'_> {
         Ok(())
     }
 
-    fn set_material_uniforms(&self, uniforms: &Uniforms, part: &MeshPart) -> Outcome<()> {
+    fn set_material_uniforms(
+        &self,
+        uniforms: &Uniforms,
+        part: &MeshPart,
+        playhead: Playhead,
+    ) -> Outcome<()> {
         let material = &part.material;
-        let surface = &material.surface;
+        let surface = material.surface_at(playhead);
         uniforms
             .set("sv_base_color", surface.color)
             .set("sv_emissive", surface.emissive)
-            .set("sv_finish_values", shading_values(material))
+            .set(
+                "sv_finish_values",
+                shading_values(material, surface.shading),
+            )
             .set("sv_additive", u32::from(surface.blend == Blend::Additive))
             .set("sv_cutoff", surface.cutoff)
             .set("sv_nearest", u32::from(material.nearest));
@@ -106,24 +115,24 @@ impl Painter<'_> {
         }
 
         let moment = Moment {
-            time: self.list.world.time,
+            time: playhead.time,
             life: 0.0,
-            seed: material.seed,
+            seed: playhead.file_seed,
         };
         if let Some(tiled) = &material.picture {
             uniforms.set("sv_texture", picture_uniform(tiled.picture.at(moment)));
             uniforms.set("sv_uv_scale", tiled.uv_scale);
         }
         if let Some(shader) = &material.shader {
-            self.set_artists_uniforms(uniforms, shader, Some(moment), material.nearest)?;
+            self.set_artists_uniforms(uniforms, shader, playhead, Some(moment), material.nearest)?;
         }
         Ok(())
     }
 }
 
 /// The numbers of its shading model, as `mesh.frag` takes them.
-fn shading_values(material: &Material) -> Vec4 {
-    match material.surface.shading {
+fn shading_values(material: &Material, shading: Shading) -> Vec4 {
+    match shading {
         Shading::Unlit => Vec4::ZERO,
         Shading::Phong {
             specular,

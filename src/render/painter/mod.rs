@@ -20,6 +20,7 @@ use super::keys::{PassKind, ProgramKey};
 use super::targets::Canvas;
 use crate::asset::texture::Texture;
 use crate::base::error::Outcome;
+use crate::document::Playhead;
 use crate::draws::{Draw, DrawList, Layer};
 use crate::gl::{DrawCall, Pipeline, Program, Sampling, Uniforms, WrapMode};
 use crate::scene::Scene;
@@ -216,25 +217,27 @@ impl<'a> Painter<'a> {
             .set("sv_eye_to_clip", eye_to_clip.as_mat4())
             .set("sv_pixel_offset", self.corner.map(|at| at as f32))
             .set("sv_filter", self.objects.as_uniform())
-            .set("sv_ambient", world.scene.ambient)
+            .set("sv_ambient", world.ambient)
             .set_all("sv_light_places", &lights.places)
             .set_all("sv_light_colors", &lights.colors);
     }
 
-    /// Gives an artist's shader its uniforms and textures. Without a `moment` each flipbook is set
-    /// to its first frame, and the sprites bring their own frame numbers to add to that.
+    /// Gives an artist's shader its clock, uniforms and textures. Without a `moment` each flipbook
+    /// is set to its first frame, and the sprites bring their own frame numbers to add to that.
     fn set_artists_uniforms(
         &self,
         uniforms: &Uniforms,
         shader: &Shader,
+        playhead: Playhead,
         moment: Option<Moment>,
         nearest: bool,
     ) -> Outcome<()> {
+        uniforms.set("u_time", playhead.time as f32);
         if shader.shadertoy_canvas().is_some() {
-            self.set_shadertoy_inputs(uniforms, shader, nearest)?;
+            self.set_shadertoy_inputs(uniforms, shader, playhead.time, nearest)?;
         }
         for uniform in &shader.uniforms {
-            uniforms.set_numbers(&uniform.name, &uniform.values);
+            uniforms.set_numbers(&uniform.name, &shader.numbers_of(uniform, playhead));
         }
 
         for (number, (_, texture)) in shader.textures.iter().enumerate() {

@@ -16,9 +16,9 @@ impl Painter<'_> {
         &self,
         uniforms: &Uniforms,
         shader: &Shader,
+        time: f64,
         nearest: bool,
     ) -> Outcome<()> {
-        let time = self.list.world.time;
         uniforms.set_numbers(RESOLUTION, &resolution(self.list.view.size));
         uniforms.set_numbers("iTime", &[time]);
         uniforms.set_numbers("iTimeDelta", &[1.0 / FRAME_RATE]);

@@ -157,7 +157,8 @@ impl Painter<'_> {
             .set("sv_from_object", list.relative_to_eye(object_to_world))
             .set("sv_size_scale", list.size_scale(first));
 
-        self.set_artists_uniforms(uniforms, shader, None, first.is_nearest())
+        let playhead = list.world.playhead(first.object());
+        self.set_artists_uniforms(uniforms, shader, playhead, None, first.is_nearest())
     }
 
     /// Pixels on each side: far enough for every sample of a pixel that a soft edge touches.

@@ -167,7 +167,7 @@ impl Builder<'_> {
         if !across.is_even || !down.is_even {
             let message = format!("a {width}x{height} image does not divide evenly into {cells}");
             let hint = format!("each frame is taken as {}x{}", across.cell, down.cell);
-            self.report
+            self.report()
                 .add(grid.span(), Diagnostic::warning(message).hint(hint));
         }
 

@@ -4,13 +4,16 @@ use glam::DVec3;
 
 use super::Builder;
 use super::picture::Owner;
-use crate::base::{color, random};
-use crate::document::{self, BirthFields, Failure, Force, ParticleFields, Read, Record, Space};
+use crate::base::{limits, random};
+use crate::document::{
+    self, BirthFields, Failure, Force, Integral, ParticleFields, Read, Record, Space,
+};
 use crate::scene::emitter::{
-    Burst, Emitter, Floor, ForceField, ParticleSpec, Schedule, Shape, Spawn,
+    Burst, Emitter, Floor, ForceField, ParticleSpec, RandomRange, Rate, Schedule, Shape, Spawn,
 };
 
-fn schedule(births: &BirthFields) -> Read<Schedule> {
+/// `duration` is the emitter's.
+fn schedule(births: &BirthFields, duration: Option<f64>) -> Read<Schedule> {
     let mut bursts = Vec::new();
     for burst in &*births.bursts {
         let count = *burst.count.get()?;
@@ -23,11 +26,16 @@ fn schedule(births: &BirthFields) -> Read<Schedule> {
         }
     }
 
+    let stop = births.stop.unwrap_or(f64::INFINITY);
+    let gone = duration.unwrap_or(f64::INFINITY) + *births.prewarm;
     Ok(Schedule {
-        rate: *births.rate,
+        rate: match births.rate.curve() {
+            Some(curve) => Rate::Keyed(Integral::of(curve)),
+            None => Rate::Steady(births.rate.greatest()),
+        },
         bursts,
         start: *births.start,
-        stop: births.stop.unwrap_or(f64::INFINITY),
+        stop: stop.min(gone).max(*births.start),
         prewarm: *births.prewarm,
     })
 }
@@ -85,7 +93,13 @@ fn split_forces(forces: &[Force]) -> Read<(DVec3, Vec<ForceField>)> {
 }
 
 impl Builder<'_> {
-    pub(super) fn emitter(&mut self, stated: &document::Emitter, seed: u64) -> Read<Emitter> {
+    /// `lap` is that of the loop that it is in.
+    pub(super) fn emitter(
+        &mut self,
+        stated: &document::Emitter,
+        seed: u64,
+        lap: Option<f64>,
+    ) -> Read<Emitter> {
         let spec = self.particle_spec(&stated.particles, seed)?;
         let births = &stated.schedule;
         if !births.is_sound() || !stated.particles.is_sound() {
@@ -93,10 +107,16 @@ impl Builder<'_> {
         }
 
         let emitter = Emitter {
-            schedule: schedule(births)?,
+            schedule: schedule(births, *stated.common.duration)?,
             spec,
         };
-        let counted = self.totals.particles.add(emitter.peak());
+        if let Some(lap) = lap {
+            let laps = limits::LAPS.check(emitter.spec.horizon() / lap);
+            let hint = "shorten a lifetime, or lengthen the scene's `duration`";
+            let lifetime = &stated.particles.launch.lifetime;
+            self.placed(lifetime.span, laps.map_err(|error| error.hint(hint)))?;
+        }
+        let counted = self.totals.particles.add(emitter.peak(lap));
         let counted = counted.map_err(|error| error.hint("lower the rate, a lifetime or a count"));
         self.placed(births.rate.span_or(&births.bursts), counted)?;
         Ok(emitter)
@@ -116,7 +136,7 @@ impl Builder<'_> {
             &stated.look,
             &appearance.sprite,
             Owner::Particles,
-            appearance.size.max,
+            appearance.size.greatest().max,
         );
         let on_death = match stated.on_death.as_deref() {
             Some(spawn) => self.spawn(spawn, seed)?,
@@ -126,27 +146,28 @@ impl Builder<'_> {
         self.sprite_classes[look.class].has_soft_edges |= *appearance.soft > 0.0;
 
         let (push, fields) = split_forces(&motion.forces)?;
-        let colors = appearance.color_over_life.0.iter();
         Ok(ParticleSpec {
             seed,
             shape: shape(&launch.shape),
-            direction: launch.direction.0,
-            spread: *launch.spread,
-            speed: *launch.speed,
-            lifetime: *launch.lifetime,
+            direction: launch.direction.value.clone(),
+            spread: launch.spread.value.clone(),
+            speed: launch.speed.value.clone(),
+            lifetime: launch.lifetime.value.clone(),
+            lifetimes: RandomRange {
+                min: launch.lifetime.least().min,
+                max: launch.lifetime.greatest().max,
+            },
             mass: *launch.mass,
-            size: *appearance.size,
-            angle: *appearance.angle,
+            size: appearance.size.value.clone(),
+            angle: appearance.angle.value.clone(),
             angular_speed: *appearance.angular_speed,
             gravity: *motion.gravity,
             drag: *motion.drag,
             push,
             fields,
             floor: motion.floor.value.as_ref().map(floor),
-            color_over_life: colors
-                .map(|(life, key)| (*life, color::premultiply(key.0)))
-                .collect(),
-            size_over_life: appearance.size_over_life.0.clone(),
+            color_over_life: appearance.color_over_life.value.clone(),
+            size_over_life: appearance.size_over_life.value.clone(),
             stretch: *appearance.stretch,
             soft: *appearance.soft,
             is_local: *launch.space == Space::Local,

@@ -80,11 +80,11 @@ impl Builder<'_> {
             .is_stated
             .then(|| self.text(mesh.material.span));
         let key = (self.text(mesh.geometry.span), material_text);
-        let mut body = match self.known.meshes.get(&key) {
+        let mut body = match self.open.known.meshes.get(&key) {
             Some(known) => known.clone(),
             None => {
                 let body = self.new_mesh(mesh)?;
-                self.known.meshes.insert(key, body.clone());
+                self.open.known.meshes.insert(key, body.clone());
                 body
             }
         };
@@ -121,12 +121,12 @@ impl Builder<'_> {
 
     fn geometry(&mut self, geometry: &Geometry) -> Read<LoadedGeometry> {
         let key = self.text(geometry.origin().span);
-        if let Some(known) = self.known.geometries.get(key) {
+        if let Some(known) = self.open.known.geometries.get(key) {
             return Ok(known.clone());
         }
 
         let loaded = self.new_geometry(geometry)?;
-        self.known.geometries.insert(key, loaded.clone());
+        self.open.known.geometries.insert(key, loaded.clone());
         Ok(loaded)
     }
 

@@ -2,35 +2,17 @@
 
 use std::sync::Arc;
 
-use glam::{Affine2, Vec3};
+use glam::Affine2;
 
 use super::picture::{Owner, PictureUse};
 use super::{Builder, look_up};
-use crate::asset::surface::{Map, Role, Shading, Surface};
+use crate::asset::surface::{Map, Role};
 use crate::asset::tangents::Method;
 use crate::asset::texture::{Alpha, Texture};
 use crate::document::{
-    self, Bump, Filter, Green, ImagePath, MaterialUse, Read, Record, Sprite, Tangents,
+    self, Bump, Filter, Green, ImagePath, MaterialUse, Playhead, Read, Record, Sprite, Tangents,
 };
-use crate::scene::material::{Material, TiledPicture};
-
-fn surface(material: &document::Material) -> Surface {
-    let shading = if *material.unlit {
-        Shading::Unlit
-    } else {
-        Shading::Phong {
-            specular: Vec3::splat(*material.specular as f32),
-            shininess: *material.shininess as f32,
-        }
-    };
-    Surface {
-        color: material.color.0,
-        emissive: material.emissive.0.truncate() * *material.intensity as f32,
-        shading,
-        blend: *material.blend,
-        ..Surface::default()
-    }
-}
+use crate::scene::material::{Material, TiledPicture, surface};
 
 fn tangent_method(tangents: Tangents) -> Option<Method> {
     match tangents {
@@ -45,23 +27,24 @@ fn tangent_method(tangents: Tangents) -> Option<Method> {
 impl Builder<'_> {
     pub(super) fn used_material(&mut self, used: &MaterialUse) -> Read<Arc<Material>> {
         match used {
-            MaterialUse::Named(name) => look_up(&self.materials, "material", name),
+            MaterialUse::Named(name) => look_up(&self.open.materials, "material", name),
             MaterialUse::Inline(material) => self.material(material),
         }
     }
 
     pub(super) fn material(&mut self, stated: &document::Material) -> Read<Arc<Material>> {
         let key = self.text(stated.span());
-        if let Some(known) = self.known.materials.get(key) {
+        if let Some(known) = self.open.known.materials.get(key) {
             return Ok(known.clone());
         }
 
+        let varies = !self.open.part.tracks_in(stated.span()).is_empty();
         let mut material = Material {
-            surface: surface(stated),
+            surface: surface(stated, Playhead::default()),
+            keyed: varies.then(|| Box::new(stated.clone())),
             double_sided: *stated.double_sided,
             wireframe: *stated.wireframe,
             nearest: *stated.filter == Filter::Nearest,
-            seed: self.seed,
             tangents: tangent_method(*stated.tangents),
             ..Material::default()
         };
@@ -81,7 +64,7 @@ impl Builder<'_> {
             map.transform = Affine2::from_scale(stated.uv_scale.0.as_vec2());
         }
         let material = Arc::new(material);
-        self.known.materials.insert(key, material.clone());
+        self.open.known.materials.insert(key, material.clone());
         Ok(material)
     }
 

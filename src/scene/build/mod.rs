@@ -5,18 +5,21 @@
 //! not sound.
 
 mod atlas;
+mod cameras;
 mod cells;
 mod emitter;
 mod frame_names;
 mod geometry;
+mod lights;
 mod material;
 mod objects;
 mod picture;
+mod seams;
 mod shader;
 mod sprites;
-mod staging;
 
 use std::collections::BTreeMap;
+use std::mem;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -28,6 +31,7 @@ use super::Scene;
 use super::builtins::Builtins;
 use super::material::Material;
 use super::object::MeshBody;
+use super::parts::{Part, Parts};
 use super::picture::SpritePicture;
 use super::shader::Shader;
 use super::sprite::SpriteClass;
@@ -79,41 +83,69 @@ struct Known<'a> {
     meshes: FxHashMap<(&'a str, Option<&'a str>), MeshBody>,
     pictures: FxHashMap<(&'a str, picture::PictureUse), SpritePicture>,
     shaders: FxHashMap<(&'a str, picture::Owner), Arc<Shader>>,
-    /// Of those shaders.
-    fingerprints: FxHashSet<u64>,
-    classes: FxHashMap<sprites::ClassKey, usize>,
 }
 
 /// Entries at fault are None.
 type Named<T> = BTreeMap<String, Option<Arc<T>>>;
 
-pub(super) struct Builder<'a> {
-    report: &'a Report,
-    files: &'a Files,
-    /// What `Points(file)` takes from its file.
-    cloud_content: Content,
-    seed: u64,
+/// What holds for one part alone: its names, and its paths, mean nothing in another.
+struct OpenPart<'a> {
+    part: &'a Part,
     atlases: Named<LoadedAtlas>,
     materials: Named<Material>,
     known: Known<'a>,
+    /// The names that its objects state.
+    object_names: FxHashMap<&'a str, Span>,
+}
+
+impl<'a> OpenPart<'a> {
+    fn new(part: &'a Part) -> Self {
+        Self {
+            part,
+            atlases: Named::new(),
+            materials: Named::new(),
+            known: Known::default(),
+            object_names: FxHashMap::default(),
+        }
+    }
+}
+
+pub(super) struct Builder<'a> {
+    parts: &'a Parts,
+    files: &'a Files,
+    /// What `Points(file)` takes from its file.
+    cloud_content: Content,
+    /// Replaces that of every file.
+    seed: Option<u64>,
+    /// The part that is being built.
+    open: OpenPart<'a>,
+    /// Those that have been open, by position, for their next use.
+    closed: FxHashMap<usize, OpenPart<'a>>,
     totals: Totals,
     cells: Cells,
     sprite_classes: Vec<SpriteClass>,
+    classes: FxHashMap<sprites::ClassKey, usize>,
+    /// Of `shaders`.
+    fingerprints: FxHashSet<u64>,
     is_animated: bool,
     /// Every sound one, even if the scene has errors.
     pub shaders: Vec<Arc<Shader>>,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(report: &'a Report, files: &'a Files, cloud_content: Content, seed: u64) -> Self {
+    pub fn new(
+        parts: &'a Parts,
+        files: &'a Files,
+        cloud_content: Content,
+        seed: Option<u64>,
+    ) -> Self {
         Self {
-            report,
+            parts,
             files,
             cloud_content,
             seed,
-            atlases: Named::new(),
-            materials: Named::new(),
-            known: Known::default(),
+            open: OpenPart::new(&parts.0[parts.0.len() - 1]),
+            closed: FxHashMap::default(),
             totals: Totals {
                 triangles: Total::new(limits::TRIANGLES),
                 instances: Total::new(limits::INSTANCES),
@@ -123,21 +155,21 @@ impl<'a> Builder<'a> {
             },
             cells: Cells::default(),
             sprite_classes: Vec::new(),
+            classes: FxHashMap::default(),
+            fingerprints: FxHashSet::default(),
             is_animated: false,
             shaders: Vec::new(),
         }
     }
 
-    /// None if the report has errors, from here or from before.
-    pub fn build(&mut self, document: &Document, builtins: Arc<Builtins>) -> Option<Scene> {
-        self.atlases = self.named(&document.atlases, |this, atlas| {
-            this.atlas(atlas).map(Arc::new)
-        });
-        self.materials = self.named(&document.materials, Self::material);
-        let objects = self.objects(&document.objects);
-        let cameras = self.cameras(&document.cameras);
-        let lights = self.lights(&document.lights);
-        if self.report.errors() > 0 {
+    /// None if any part has errors, from here or from before.
+    pub fn build(&mut self, builtins: Arc<Builtins>) -> Option<Scene> {
+        let document = self.open.part.document.as_ref()?;
+        self.fill_tables(document);
+        let list = self.objects(document);
+        let cameras = self.cameras(document, &list);
+        let lights = self.lights(document, &list);
+        if self.parts.has_errors() {
             return None;
         }
         let cells = self
@@ -147,21 +179,58 @@ impl<'a> Builder<'a> {
         let listing = |(name, atlas): (&String, &Option<Arc<LoadedAtlas>>)| {
             Some(atlas.as_ref()?.listing(name))
         };
-        Some(Scene {
-            source: Some(self.report.source.clone()),
-            background: document.background.0,
-            ambient: document.ambient.0.truncate(),
+        let scene = Scene {
+            source: Some(self.report().source.clone()),
+            background: document.background.value.clone(),
+            ambient: document.ambient.value.clone(),
             cameras,
             lights,
-            objects,
+            scopes: list.scopes,
+            objects: list.objects,
             duration: *document.duration,
             is_animated: self.is_animated,
-            atlases: self.atlases.iter().filter_map(listing).collect(),
+            atlases: self.open.atlases.iter().filter_map(listing).collect(),
             cells,
-            sprite_classes: std::mem::take(&mut self.sprite_classes),
+            sprite_classes: mem::take(&mut self.sprite_classes),
             shaders: self.shaders.clone(),
             builtins,
-        })
+        };
+
+        lights::check_count(&scene, &list.written);
+        seams::warn(&scene, self.open.part, &list.written);
+        (!self.parts.has_errors()).then_some(scene)
+    }
+
+    fn report(&self) -> &'a Report {
+        &self.open.part.report
+    }
+
+    /// Builds what the objects of the open part refer to by name.
+    fn fill_tables(&mut self, document: &'a Document) {
+        self.is_animated |= !self.open.part.tracks.is_empty();
+        self.open.atlases = self.named(&document.atlases, |this, atlas| {
+            this.atlas(atlas).map(Arc::new)
+        });
+        self.open.materials = self.named(&document.materials, Self::material);
+        self.claim_names(&document.objects);
+    }
+
+    /// Calls `build` with another part open, if that is a scene.
+    fn within_part(&mut self, position: usize, build: impl FnOnce(&mut Self, &'a Document)) {
+        let part = &self.parts.0[position];
+        let Some(document) = &part.document else {
+            return;
+        };
+
+        let reopened = self.closed.remove(&position);
+        let is_new = reopened.is_none();
+        let outer = mem::replace(&mut self.open, reopened.unwrap_or(OpenPart::new(part)));
+        if is_new {
+            self.fill_tables(document);
+        }
+        build(self, document);
+        self.closed
+            .insert(position, mem::replace(&mut self.open, outer));
     }
 
     fn named<D, T>(
@@ -183,7 +252,7 @@ impl<'a> Builder<'a> {
         entry: &Entry<D>,
         build: impl FnOnce(&mut Self, &D) -> Read<T>,
     ) -> Read<T> {
-        let value = entry.value.as_ref().filter(|_| !self.report.is_full());
+        let value = entry.value.as_ref().filter(|_| !self.report().is_full());
         let built = build(self, value.ok_or(Failure::Reported)?);
         self.placed(entry.span, built)
     }
@@ -196,7 +265,7 @@ impl<'a> Builder<'a> {
     ) -> Read<Vec<T>> {
         let mut built = Vec::with_capacity(items.len());
         for item in items {
-            if self.report.is_full() {
+            if self.report().is_full() {
                 break;
             }
             built.extend(build(self, item).ok());
@@ -211,30 +280,30 @@ impl<'a> Builder<'a> {
     /// Reports a failure at `span`, and with it the warnings of the files that were read for it.
     fn placed<T>(&self, span: Span, result: Result<T, impl Into<Failure>>) -> Read<T> {
         for warning in self.files.take_warnings() {
-            self.report.add(span, warning);
+            self.report().add(span, warning);
         }
-        self.report.placed(span, result.map_err(Into::into))
+        self.report().placed(span, result.map_err(Into::into))
     }
 
     /// What is written at `span`, which is not within a default, as a key of `Known`.
     fn text(&self, span: Span) -> &'a str {
-        self.report.text(span).unwrap_or_default()
+        self.report().text(span).unwrap_or_default()
     }
 
     /// The file that a path in the scene names.
     fn file(&self, path: &FilePath) -> Read<PathBuf> {
-        let found = self.files.find(&self.report.source.path, &path.text);
+        let found = self.files.find(&self.report().source.path, &path.text);
         self.placed(path.span, found)
     }
 
     fn image(&mut self, path: &FilePath) -> Read<Arc<Image>> {
         let key = self.text(path.span);
-        if let Some(known) = self.known.images.get(key) {
+        if let Some(known) = self.open.known.images.get(key) {
             return Ok(known.clone());
         }
 
         let image = self.placed(path.span, Image::load(self.files, &self.file(path)?))?;
-        self.known.images.insert(key, image.clone());
+        self.open.known.images.insert(key, image.clone());
         Ok(image)
     }
 }

@@ -1,132 +1,273 @@
-//! Builds the tree of objects, and what all of them have.
+//! Builds the tree of objects, with each use expanded, and what all objects have.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use super::Builder;
 use crate::base::diagnostic::Diagnostic;
-use crate::base::random;
-use crate::base::span::Span;
-use crate::document::{self, Field, Kinds, ObjectFields, PathMode, Read, outline};
+use crate::base::{random, time};
+use crate::document::{
+    self, Document, Field, Keyed, KeysMode, Kinds, ObjectFields, PathMode, Playhead, Read, outline,
+};
+use crate::scene::Scope;
+use crate::scene::clock::Clock;
 use crate::scene::object::{Body, Object};
+use crate::scene::parts::Part;
 use crate::scene::placement::Placement;
 
 #[derive(Default)]
-struct ObjectList<'d> {
-    objects: Vec<Object>,
-    /// The stated names, each with the place where it first stands.
-    names: FxHashMap<&'d str, Span>,
+pub(super) struct ObjectList<'a> {
+    pub objects: Vec<Object>,
+    /// One for each object.
+    pub written: Vec<Written<'a>>,
+    pub scopes: Vec<Scope>,
+    /// Only a name with a slash can be that of an object in another file.
+    names_with_slash: FxHashSet<String>,
+}
+
+/// An object as it stands in its file.
+#[derive(Clone, Copy)]
+pub(super) struct Written<'a> {
+    pub object: &'a document::Object,
+    pub part: &'a Part,
+}
+
+/// The scope whose objects are being added.
+struct Expansion {
+    /// A position in the list's scopes.
+    scope: usize,
+    /// Goes before each name: the use's name and a slash.
+    prefix: String,
+    /// The seeds of the uses around it, mixed. 0 if they are all 0.
+    variation: u64,
+    /// If its own file loops.
+    own_lap: Option<f64>,
+    /// How many of the file's objects have been added.
+    count: usize,
 }
 
 fn placement(common: &ObjectFields) -> Placement {
+    let path = common.path.0.as_ref().and_then(Keyed::curve).map(|curve| {
+        let mut curve = curve.clone();
+        if *common.path_mode == PathMode::Loop {
+            curve.mode = KeysMode::Loop;
+        }
+        Keyed::from(curve)
+    });
+
     Placement {
-        position: *common.position,
-        rotation: *common.rotation,
-        scale: common.scale.0,
+        position: common.position.value.clone(),
+        rotation: common.rotation.value.clone(),
+        scale: common.scale.value.clone(),
         spin: *common.spin,
-        path: common.path.0.clone(),
-        path_loops: *common.path_mode == PathMode::Loop,
+        path,
     }
 }
 
-impl Builder<'_> {
-    pub(super) fn objects(&mut self, roots: &[document::Object]) -> Vec<Object> {
-        let mut list = ObjectList::default();
-        for root in roots {
-            self.add_object(root, None, &mut list);
-        }
+fn clock(common: &ObjectFields, lap: Option<f64>) -> Clock {
+    Clock {
+        lap,
+        delay: time::rounded(*common.delay),
+        duration: common.duration.map(time::rounded),
+        repeats: *common.repeat,
+    }
+}
 
-        for (number, object) in list.objects.iter_mut().enumerate() {
-            if !object.is_named {
-                let is_taken = |name: &str| list.names.contains_key(name);
-                object.name = outline::generated_name(object.body.kind(), number, is_taken);
-            }
+/// A `variation` of 0 leaves the seed as it is.
+fn varied(seed: u64, variation: u64) -> u64 {
+    match variation {
+        0 => seed,
+        _ => random::mix(seed, variation),
+    }
+}
+
+impl<'a> Builder<'a> {
+    pub(super) fn objects(&mut self, document: &'a Document) -> ObjectList<'a> {
+        let mut list = ObjectList::default();
+        self.add_scope(document, None, 0, &mut list);
+        list
+    }
+
+    /// Adds the objects of the open part. `holder` is the use that they go into.
+    fn add_scope(
+        &mut self,
+        document: &'a Document,
+        holder: Option<usize>,
+        variation: u64,
+        list: &mut ObjectList<'a>,
+    ) {
+        let user = holder.map(|holder| &list.objects[holder]);
+        let own_lap = document.lap();
+        let mut expansion = Expansion {
+            scope: list.scopes.len(),
+            prefix: user.map_or(String::new(), |user| format!("{}/", user.name)),
+            variation,
+            own_lap,
+            count: 0,
+        };
+        list.scopes.push(Scope {
+            holder,
+            seed: varied(self.seed.unwrap_or(document.seed.0), variation),
+            lap: own_lap.or(user.and_then(|user| list.scopes[user.scope].lap)),
+        });
+
+        for object in &*document.objects {
+            self.add_object(object, holder, &mut expansion, list);
         }
-        list.objects
     }
 
     /// Adds an object, then its descendants.
-    fn add_object<'d>(
+    fn add_object(
         &mut self,
-        object: &'d document::Object,
+        stated: &'a document::Object,
         parent: Option<usize>,
-        list: &mut ObjectList<'d>,
+        expansion: &mut Expansion,
+        list: &mut ObjectList<'a>,
     ) {
-        if self.report.is_full() {
+        if self.report().is_full() {
             return;
         }
-        let common = object.common();
-        let span = object.origin().span;
-        self.claim_name(&common.name, list);
-
-        let body = self.body(object);
-        let body = self.placed(span, body).unwrap_or(Body::Group);
-        let placement = placement(common);
-        self.is_animated |= placement.moves() || matches!(body, Body::Emitter(_));
-
-        let above = parent.map(|parent| &list.objects[parent]);
-        // A group has nothing of its own to click, so its setting is the default for what it holds.
-        let group = above.filter(|above| matches!(above.body, Body::Group));
-        let pickable = common
-            .pickable
-            .unwrap_or(group.is_none_or(|group| group.pickable));
-        let visible = *common.visible && above.is_none_or(|above| above.visible);
+        let object = self.object(stated, parent, expansion, list);
+        expansion.count += 1;
+        self.is_animated |= object.placement.moves()
+            || object.clock.switches()
+            || matches!(object.body, Body::Emitter(_));
+        self.check_name_across_files(&object.name, stated, list);
 
         let number = list.objects.len();
-        list.objects.push(Object {
-            name: common.name.value.clone().unwrap_or_default(),
-            is_named: common.name.is_some(),
-            parent,
-            end: number + 1,
-            placement,
-            visible,
-            pickable,
-            body,
+        list.objects.push(object);
+        list.written.push(Written {
+            object: stated,
+            part: self.open.part,
         });
-        for child in &*common.children {
-            self.add_object(child, Some(number), list);
+
+        if let document::Object::Use(used) = stated
+            && let Some(part) = self.open.part.used_by(used)
+        {
+            let variation = varied(expansion.variation, used.seed.0);
+            self.within_part(part, |this, document| {
+                this.add_scope(document, Some(number), variation, list);
+            });
+        }
+        for child in &*stated.common().children {
+            self.add_object(child, Some(number), expansion, list);
         }
         list.objects[number].end = list.objects.len();
     }
 
-    fn body(&mut self, object: &document::Object) -> Read<Body> {
-        let common = object.common();
-        let name = common.name.as_deref().unwrap_or_default();
-        let seed = random::mix_text(random::mix(self.seed, 0), name);
+    /// The next object of `list`, as yet without descendants.
+    fn object(
+        &mut self,
+        stated: &document::Object,
+        parent: Option<usize>,
+        expansion: &Expansion,
+        list: &ObjectList,
+    ) -> Object {
+        let common = stated.common();
+        let scope = list.scopes[expansion.scope];
+        let stated_name = common.name.as_deref();
+        let seed = random::mix_text(random::mix(scope.seed, 0), stated_name.unwrap_or_default());
 
+        let body = self.body(stated, seed, scope);
+        let body = self
+            .placed(stated.origin().span, body)
+            .unwrap_or(Body::Group);
+
+        let mut noise_seed = !seed;
+        let name = match stated_name {
+            Some(name) => expansion.prefix.clone() + name,
+            None => {
+                noise_seed = random::mix(noise_seed, expansion.count as u64);
+                let is_taken = |name: &str| self.open.object_names.contains_key(name);
+                let name = outline::generated_name(body.kind(), expansion.count, is_taken);
+                expansion.prefix.clone() + &name
+            }
+        };
+
+        let above = parent.map(|parent| &list.objects[parent]);
+        // A group has nothing of its own to click, so its setting is the default for what it holds.
+        let group = above.filter(|above| above.body.is_group());
+        let is_topmost = parent == scope.holder;
+        Object {
+            name,
+            is_named: stated_name.is_some(),
+            parent,
+            end: list.objects.len() + 1,
+            scope: expansion.scope,
+            clock: clock(common, expansion.own_lap.filter(|_| is_topmost)),
+            noise_seed,
+            placement: placement(common),
+            visible: *common.visible && above.is_none_or(|above| above.visible),
+            pickable: common
+                .pickable
+                .unwrap_or(group.is_none_or(|group| group.pickable)),
+            body,
+        }
+    }
+
+    fn body(&mut self, object: &document::Object, seed: u64, scope: Scope) -> Read<Body> {
         Ok(match object {
             document::Object::Group(_) => Body::Group,
+            document::Object::Use(_) => Body::Use,
+            document::Object::Camera(_) => Body::Camera,
+            document::Object::Directional(_) => Body::Light("directional"),
+            document::Object::Point(_) => Body::Light("point"),
             document::Object::Mesh(mesh) => Body::Mesh(self.mesh(mesh)?),
             document::Object::Points(points) => Body::Points(self.points(points, seed)?.into()),
             document::Object::Emitter(emitter) => {
-                Body::Emitter(self.emitter(emitter, seed)?.into())
+                Body::Emitter(self.emitter(emitter, seed, scope.lap)?.into())
             }
             document::Object::Billboard(billboard) => {
-                // Unnamed ones differ by where they stand, so that `Random` varies a row of them.
-                let coordinates = common.position.to_array().map(f64::to_bits);
+                // Unnamed ones differ by where they start, so that `Random` varies a row of them.
+                let position = billboard.common.position.at(Playhead::default());
+                let coordinates = position.to_array().map(f64::to_bits);
                 let seed = random::mix(seed, coordinates.into_iter().fold(0, random::mix));
                 Body::Billboard(self.billboard(billboard, seed)?.into())
             }
         })
     }
 
-    fn claim_name<'d>(&self, field: &'d Field<Option<String>>, list: &mut ObjectList<'d>) {
+    /// Notes the names that the open part states, and reports those that it repeats.
+    pub(super) fn claim_names(&mut self, objects: &'a [document::Object]) {
+        for object in objects {
+            if !self.report().is_full() {
+                self.claim_name(&object.common().name);
+                self.claim_names(&object.common().children);
+            }
+        }
+    }
+
+    fn claim_name(&mut self, field: &'a Field<Option<String>>) {
         let Some(name) = field.as_deref() else { return };
         if name.is_empty() {
-            return self.report.error(field.span, "a name cannot be empty");
+            return self.report().error(field.span, "a name cannot be empty");
         }
 
-        let first = *list.names.entry(name).or_insert(field.span);
+        let first = *self.open.object_names.entry(name).or_insert(field.span);
         if first != field.span {
-            let source = &self.report.source;
+            let source = &self.report().source;
             let hint = match source.original_range(first.range()) {
                 Ok(_) => format!(
                     "an object on line {} has it",
                     source.place(first.range()).line
                 ),
-                Err(_) => "--set gives it to another object".to_owned(),
+                Err(asked_at) => format!("{} gives it to another object", asked_at.place().file),
             };
             let error = Diagnostic::error(format!("the name `{name}` is repeated"));
-            self.report.add(field.span, error.hint(hint));
+            self.report().add(field.span, error.hint(hint));
+        }
+    }
+
+    fn check_name_across_files(
+        &self,
+        name: &str,
+        stated: &document::Object,
+        list: &mut ObjectList,
+    ) {
+        if name.contains('/') && !list.names_with_slash.insert(name.to_owned()) {
+            let error = Diagnostic::error(format!("the name `{name}` is repeated"));
+            let hint = "a used object is called by the name of its use, a slash, and its own";
+            self.report()
+                .add(stated.common().name.span, error.hint(hint));
         }
     }
 }

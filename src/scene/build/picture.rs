@@ -97,17 +97,17 @@ impl Builder<'_> {
 
         // A default is in no file, so it has no text to be known by.
         let span = sprite.origin().span;
-        let Some(text) = self.report.text(span) else {
+        let Some(text) = self.report().text(span) else {
             return self.new_picture(sprite, usage);
         };
         let key = (text, usage);
-        if let Some(known) = self.known.pictures.get(&key) {
+        if let Some(known) = self.open.known.pictures.get(&key) {
             return Ok(known.clone());
         }
 
         let picture = self.new_picture(sprite, usage);
         let picture = self.placed(span, picture)?;
-        self.known.pictures.insert(key, picture.clone());
+        self.open.known.pictures.insert(key, picture.clone());
         Ok(picture)
     }
 
@@ -156,7 +156,7 @@ impl Builder<'_> {
     }
 
     fn named_atlas(&self, name: &Field<Required<String>>) -> Read<Arc<LoadedAtlas>> {
-        self.placed(name.span, look_up(&self.atlases, "atlas", name.get()?))
+        self.placed(name.span, look_up(&self.open.atlases, "atlas", name.get()?))
     }
 
     /// The atlas, and the positions in it of the chosen frames. There is at least one.

@@ -9,7 +9,7 @@ use crate::asset::glsl::{GIVEN_UNIFORMS, Hook, ShaderFile};
 use crate::asset::surface::Blend;
 use crate::asset::texture::{Texture, Usage};
 use crate::base::diagnostic::Diagnostic;
-use crate::base::{color, limits};
+use crate::base::limits;
 use crate::document::{
     self, Entry, Failure, Field, FilePath, Read, Record, Sprite, UniformValue, fail,
 };
@@ -41,7 +41,7 @@ fn check_uniform_name(name: &str) -> Read<()> {
     check_name(member)
 }
 
-fn uniform(entry: &Entry<UniformValue>, value: &UniformValue, hook: Hook) -> Read<Uniform> {
+fn uniform(entry: &Entry<UniformValue>, value: &UniformValue) -> Read<Uniform> {
     let name = &entry.name;
     check_uniform_name(name)?;
     if GIVEN_UNIFORMS.contains(&name.as_str()) || name.starts_with("sv_") {
@@ -50,21 +50,9 @@ fn uniform(entry: &Entry<UniformValue>, value: &UniformValue, hook: Hook) -> Rea
         ));
     }
 
-    let values = match value {
-        UniformValue::Numbers(numbers) => numbers.clone(),
-        UniformValue::Color(linear) => {
-            let mut rgba = linear.0;
-            // What `mainImage` gives is shown unconverted, so it works in sRGB.
-            if hook == Hook::MainImage {
-                rgba = rgba.truncate().map(color::encode).extend(rgba.w);
-            }
-            rgba.as_dvec4().to_array().to_vec()
-        }
-    };
     Ok(Uniform {
         name: name.clone(),
-        values,
-        is_color: matches!(value, UniformValue::Color(_)),
+        value: value.clone(),
         span: entry.name_span.range(),
     })
 }
@@ -79,14 +67,14 @@ impl Builder<'_> {
             return Ok(None);
         };
         let key = (self.text(stated.span()), owner);
-        if let Some(known) = self.known.shaders.get(&key) {
+        if let Some(known) = self.open.known.shaders.get(&key) {
             return Ok(Some(known.clone()));
         }
 
         let shader = self.new_shader(stated, owner);
         let shader = Arc::new(self.placed(field.span, shader)?);
         self.shaders.push(shader.clone());
-        self.known.shaders.insert(key, shader.clone());
+        self.open.known.shaders.insert(key, shader.clone());
         Ok(Some(shader))
     }
 
@@ -98,7 +86,7 @@ impl Builder<'_> {
             _ => Hook::Shade,
         };
         let uniforms = self.all(&stated.uniforms, |this, entry| {
-            this.entry(entry, |_, value| uniform(entry, value, hook))
+            this.entry(entry, |_, value| uniform(entry, value))
         });
 
         let texture_count = limits::SHADER_TEXTURES.check(stated.textures.len() as f64);
@@ -129,13 +117,13 @@ impl Builder<'_> {
             uniforms: uniforms?,
             textures,
             channels,
-            source: self.report.source.clone(),
+            source: self.report().source.clone(),
             span: stated.span().range(),
         };
         limits::VARYING_TEXTURES.check(shader.varying_pictures().count() as f64)?;
 
         let shader = shader.with_fingerprint();
-        if self.known.fingerprints.insert(shader.fingerprint) {
+        if self.fingerprints.insert(shader.fingerprint) {
             self.totals.shaders.add(1.0)?;
         }
         Ok(shader)

@@ -50,8 +50,8 @@ impl Builder<'_> {
 
         Ok(Look {
             picture,
-            color: fields.color.0,
-            intensity: *fields.intensity as f32,
+            color: fields.color.value.clone(),
+            intensity: fields.intensity.value.clone(),
             units: *fields.units,
             anchor: fields.anchor.map(|anchor| anchor.as_vec2()),
             blend: *fields.blend,
@@ -73,7 +73,7 @@ impl Builder<'_> {
             data_filter: samples_data.then_some(*fields.filter),
         };
 
-        *self.known.classes.entry(key).or_insert_with(|| {
+        *self.classes.entry(key).or_insert_with(|| {
             self.sprite_classes.push(SpriteClass {
                 shader,
                 blend,
@@ -89,12 +89,11 @@ impl Builder<'_> {
     }
 
     pub(super) fn billboard(&mut self, stated: &document::Billboard, seed: u64) -> Read<Billboard> {
-        let size = *stated.size;
+        let height = stated.size.greatest().height;
         Ok(Billboard {
-            look: self.look(&stated.look, &stated.sprite, Owner::Other, size.height)?,
-            width: size.width.map(|width| width as f32),
-            height: size.height as f32,
-            angle: *stated.angle as f32,
+            look: self.look(&stated.look, &stated.sprite, Owner::Other, height)?,
+            size: stated.size.value.clone(),
+            angle: stated.angle.value.clone(),
             facing: *stated.facing,
             on_top: *stated.on_top,
             seed,
@@ -102,7 +101,12 @@ impl Builder<'_> {
     }
 
     pub(super) fn points(&mut self, stated: &document::Points, seed: u64) -> Read<Points> {
-        let look = self.look(&stated.look, &stated.sprite, Owner::Other, *stated.size);
+        let look = self.look(
+            &stated.look,
+            &stated.sprite,
+            Owner::Other,
+            stated.size.greatest(),
+        );
         let (origin, cloud, own) = match (&*stated.points, &*stated.file) {
             (Some(listed), _) => {
                 let listed = self.all(listed, |this, point| this.point(point, stated))?;
@@ -135,8 +139,8 @@ impl Builder<'_> {
 
         Ok(Points {
             look,
-            size: *stated.size as f32,
-            angle: *stated.angle as f32,
+            size: stated.size.value.clone(),
+            angle: stated.angle.value.clone(),
             origin,
             extent,
             cloud,
@@ -154,7 +158,7 @@ impl Builder<'_> {
         let usage = picture_use(
             &object.look,
             Owner::Other,
-            point.size.unwrap_or(*object.size),
+            point.size.unwrap_or_else(|| object.size.greatest()),
         );
         let picture = point
             .sprite

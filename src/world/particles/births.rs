@@ -4,25 +4,28 @@
 use glam::DVec3;
 
 use crate::base::random;
-use crate::scene::emitter::Schedule;
+use crate::base::time::SLACK;
+use crate::document::Integral;
+use crate::scene::emitter::{Emitter, Rate};
+use crate::world::plays::Play;
 
 #[derive(Clone, Copy)]
 pub(super) struct Birth {
     /// All of the particle's random draws come from it.
     pub seed: u64,
     pub index: u64,
-    /// On the emitter's clock.
+    /// On the emitter's schedule.
     pub time: f64,
-    /// Where its parent died, in the parent's space.
+    /// Where its parent died: in the emitter's space if that was local, and else in the world's.
     pub place: Option<DVec3>,
 }
 
-/// Groups of `each` particles, born at even intervals.
-struct Series {
+/// Groups of `each` particles, born one after another.
+struct Series<'a> {
     seed: u64,
-    /// Group n is born at `first_time + n / rate`.
+    /// Of group 0, or under a keyed rate the earliest that it can have.
     first_time: f64,
-    rate: f64,
+    pace: Pace<'a>,
     each: u64,
     /// Particle k of group n has the index `n * stride + offset + k`.
     stride: u64,
@@ -31,21 +34,33 @@ struct Series {
     groups: f64,
 }
 
+enum Pace<'a> {
+    /// Groups a second.
+    Even(f64),
+    Keyed {
+        integral: &'a Integral,
+        /// How far the schedule is ahead of the keys.
+        lead: f64,
+        /// The integral at `first_time`.
+        sum_before: f64,
+    },
+}
+
 /// The groups of a series that were born in the stretch of time.
-struct Run {
-    series: Series,
+struct Run<'a> {
+    series: Series<'a>,
     first_group: u64,
     /// Its first particle's position among all `Births`.
     start: usize,
 }
 
-pub(super) struct Births {
-    origin: Origin,
+pub(super) struct Births<'a> {
+    origin: Origin<'a>,
     pub count: usize,
 }
 
-enum Origin {
-    Scheduled(Vec<Run>),
+enum Origin<'a> {
+    Scheduled(Vec<Run<'a>>),
     Spawned {
         deaths: Vec<Birth>,
         each: usize,
@@ -53,19 +68,28 @@ enum Origin {
     },
 }
 
-impl Births {
-    /// Those from `after` to `until`, both included.
-    pub fn scheduled(schedule: &Schedule, seed: u64, after: f64, until: f64) -> Self {
+impl<'a> Births<'a> {
+    /// Those of a play whose particles, or their descendants, may be alive.
+    pub fn scheduled(emitter: &'a Emitter, play: &Play) -> Self {
+        let after = play.now - emitter.spec.horizon();
+        let until = play.now + SLACK;
+        let stop = emitter.schedule.stop.min(play.births.end);
+
         let mut runs = Vec::new();
         let mut count = 0;
-        for series in Series::all(schedule, seed, after) {
-            let groups_by = |time: f64| (time - series.first_time) * series.rate;
-            let first = groups_by(after).floor().max(0.0);
-            // A birth that falls on `stop` does not happen, however the product rounds.
-            let before_stop = (groups_by(schedule.stop) - 1e-6).ceil();
-            let end = (groups_by(until).floor() + 1.0)
-                .min(before_stop)
+        for series in Series::all(emitter, play.lead, after) {
+            let first = series
+                .groups_by(after)
+                .floor()
+                .max(series.groups_before(play.births.start))
+                .max(0.0);
+            let mut end = (series.groups_by(until).floor() + 1.0)
+                .min(series.groups_before(stop))
                 .min(series.groups);
+            // While a keyed rate is 0, the next birth is due and yet waits.
+            if matches!(series.pace, Pace::Keyed { .. }) && series.time_of(end - 1.0) > until {
+                end -= 1.0;
+            }
 
             if end > first {
                 let start = count;
@@ -113,15 +137,54 @@ impl Births {
     }
 }
 
-impl Series {
+impl<'a> Series<'a> {
+    /// How many intervals between groups have passed by a time, with a part of one.
+    fn groups_by(&self, time: f64) -> f64 {
+        match self.pace {
+            Pace::Even(rate) => (time - self.first_time) * rate,
+            Pace::Keyed { .. } if time.is_infinite() => time,
+            Pace::Keyed {
+                integral,
+                lead,
+                sum_before,
+            } => integral.until(time - lead) - sum_before,
+        }
+    }
+
+    /// A birth that falls on `time` does not count, however the product rounds.
+    fn groups_before(&self, time: f64) -> f64 {
+        (self.groups_by(time) - 1e-6).ceil()
+    }
+
+    fn time_of(&self, group: f64) -> f64 {
+        match self.pace {
+            Pace::Even(rate) => self.first_time + group / rate,
+            Pace::Keyed {
+                integral,
+                lead,
+                sum_before,
+            } => (integral.last_time_at(sum_before + group) + lead).max(self.first_time),
+        }
+    }
+
     /// The steady stream, and each burst that is not over before `after`.
-    fn all(schedule: &Schedule, seed: u64, after: f64) -> Vec<Self> {
+    fn all(emitter: &'a Emitter, lead: f64, after: f64) -> Vec<Self> {
+        let schedule = &emitter.schedule;
+        let seed = emitter.spec.seed;
+
         let mut all = Vec::new();
-        if schedule.rate > 0.0 {
+        if !schedule.rate.is_zero() {
             all.push(Self {
                 seed: random::mix(seed, 0),
                 first_time: schedule.start,
-                rate: schedule.rate,
+                pace: match &schedule.rate {
+                    Rate::Steady(rate) => Pace::Even(*rate),
+                    Rate::Keyed(integral) => Pace::Keyed {
+                        integral,
+                        lead,
+                        sum_before: integral.until(schedule.start - lead),
+                    },
+                },
                 each: 1,
                 stride: 1,
                 offset: 0,
@@ -139,7 +202,7 @@ impl Series {
                 all.push(Self {
                     seed: random::mix(seed, stream),
                     first_time,
-                    rate: 1.0 / burst.every.unwrap_or(1.0),
+                    pace: Pace::Even(1.0 / burst.every.unwrap_or(1.0)),
                     each: burst.count,
                     stride,
                     offset,
@@ -152,7 +215,7 @@ impl Series {
     }
 }
 
-impl Run {
+impl Run<'_> {
     fn birth(&self, number: u64) -> Birth {
         let series = &self.series;
         // The steady stream has the most particles, and is spared the division.
@@ -169,7 +232,7 @@ impl Run {
                 .wrapping_mul(series.stride)
                 .wrapping_add(series.offset)
                 .wrapping_add(member),
-            time: series.first_time + group as f64 / series.rate,
+            time: series.time_of(group as f64),
             place: None,
         }
     }

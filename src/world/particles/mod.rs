@@ -10,14 +10,14 @@ mod turbulence;
 
 use births::Births;
 use generation::Generation;
-use glam::{DAffine3, DVec3};
+use glam::{DVec3, Vec4};
 use motion::{STEPS_PER_SECOND, State};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::plays::{Play, Pose};
 use crate::base::diagnostic::Result;
 use crate::base::memory::{self, append};
-use crate::base::time::SLACK;
 use crate::scene::emitter::{Emitter, Floor, ParticleSpec};
 
 /// Births in one piece of parallel work.
@@ -35,14 +35,20 @@ pub(crate) struct Particle {
     pub age: f64,
     /// Age over lifetime.
     pub life: f64,
+    /// Before the emitter's present scale.
     pub size: f64,
     /// Degrees.
     pub angle: f64,
+    /// Linear, with straight alpha, as it was at its birth.
+    pub color: Vec4,
+    pub intensity: f32,
+    /// The scale of the use that it was born in, or else 1.
+    pub unit: f32,
     pub seed: u64,
     pub index: u64,
 }
 
-/// Where an emitter's stepped and bouncing particles had got to, by seed. It only saves work.
+/// Where an emitter's stepped and bouncing particles had got to, by seed and play. It only saves work.
 #[derive(Default)]
 pub(crate) struct Memory(FxHashMap<u64, State>);
 
@@ -60,60 +66,66 @@ impl Memory {
 }
 
 /// One emitter, at one time.
-pub(crate) struct Simulation<'a, 't> {
+pub(crate) struct Simulation<'a> {
     pub emitter: &'a Emitter,
-    pub time: f64,
-    /// The emitter's place in the world at any time.
-    pub transform_at: &'t (dyn Fn(f64) -> DAffine3 + Sync),
+    /// With the oldest first.
+    pub plays: Vec<Play<'a>>,
+    /// Where the emitter is now.
+    pub pose: Pose,
+    /// False if it is there at every time.
+    pub moves: bool,
     /// Follow about this many of each generation and no more, for an estimate.
     pub sample: Option<usize>,
 }
 
-impl<'a> Simulation<'a, '_> {
+impl<'a> Simulation<'a> {
     /// Works out the live particles a chunk at a time.
     ///
     /// `pack` reduces a chunk to what the caller keeps of it, on any thread. `take` receives the
-    /// results in order: by generation, and then by number. It fails only if memory runs out, or
-    /// `take` does.
+    /// results in order: by generation, then by play, and then by number. It fails only if memory
+    /// runs out, or `take` does.
     pub fn run<T: Send>(
         &self,
         memory: &mut Memory,
         pack: impl Fn(&'a ParticleSpec, &[Particle]) -> T + Sync,
         mut take: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
-        let Emitter { schedule, spec } = self.emitter;
-        let now = self.emitter_time();
-        let mut births = Births::scheduled(schedule, spec.seed, now - spec.horizon(), now + SLACK);
+        let emitter = self.emitter;
+        let scheduled = |play| Births::scheduled(emitter, play);
+        let mut births_by_play: Vec<Births> = self.plays.iter().map(scheduled).collect();
         let mut states = Memory::default();
         states.reserve(memory.0.len())?;
         let mut parent = None;
 
-        for (spec, _) in spec.generations() {
-            let generation = Generation::new(self, spec, parent);
-            let stride = match self.sample {
-                Some(sample) => births.count.div_ceil(sample).max(1),
-                None => 1,
-            };
-            let follow_chunk = |&start: &usize| {
-                let numbers = (start..births.count).step_by(stride).take(CHUNK);
-                let chunk = generation.follow(numbers.map(|number| births.get(number)), memory);
-                (pack(spec, &chunk.alive), chunk.deaths, chunk.states)
-            };
+        for (spec, _) in emitter.spec.generations() {
+            let count: usize = births_by_play.iter().map(|births| births.count).sum();
+            let stride = self
+                .sample
+                .map_or(1, |sample| count.div_ceil(sample).max(1));
 
-            let starts: Vec<usize> = (0..births.count).step_by(CHUNK * stride).collect();
-            let mut deaths = Vec::new();
-            for round in starts.chunks(CHUNKS_PER_ROUND) {
-                let chunks: Vec<_> = round.par_iter().map(follow_chunk).collect();
-                for (packed, new_deaths, new_states) in chunks {
-                    take(packed)?;
-                    append(&mut deaths, new_deaths, "particles")?;
-                    states.reserve(new_states.len())?;
-                    states.0.extend(new_states);
+            for (play, births) in self.plays.iter().zip(&mut births_by_play) {
+                let generation = Generation::new(self, play, spec, parent);
+                let follow_chunk = |&start: &usize| {
+                    let numbers = (start..births.count).step_by(stride).take(CHUNK);
+                    let chunk = generation.follow(numbers.map(|number| births.get(number)), memory);
+                    (pack(spec, &chunk.alive), chunk.deaths, chunk.states)
+                };
+
+                let starts: Vec<usize> = (0..births.count).step_by(CHUNK * stride).collect();
+                let mut deaths = Vec::new();
+                for round in starts.chunks(CHUNKS_PER_ROUND) {
+                    let chunks: Vec<_> = round.par_iter().map(follow_chunk).collect();
+                    for (packed, new_deaths, new_states) in chunks {
+                        take(packed)?;
+                        append(&mut deaths, new_deaths, "particles")?;
+                        states.reserve(new_states.len())?;
+                        states.0.extend(new_states);
+                    }
                 }
-            }
 
-            if let Some(spawn) = &spec.on_death {
-                births = Births::spawned(deaths, spawn.count, spawn.spec.seed);
+                if let Some(spawn) = &spec.on_death {
+                    *births = Births::spawned(deaths, spawn.count, spawn.spec.seed);
+                }
             }
             parent = Some(spec);
         }
@@ -134,22 +146,17 @@ impl<'a> Simulation<'a, '_> {
         .unwrap();
         particles
     }
-
-    /// The time on the emitter's own clock, which is ahead by its `prewarm`.
-    fn emitter_time(&self) -> f64 {
-        self.time + self.emitter.schedule.prewarm
-    }
 }
 
-/// About how many steps or bounces it takes to reach `time` with no `Memory`.
-pub(crate) fn steps_to_reach(emitter: &Emitter, time: f64) -> f64 {
+/// About how many steps or bounces it takes to reach the present of a play with no `Memory`.
+pub(crate) fn steps_to_reach(emitter: &Emitter, play: &Play) -> f64 {
     let schedule = &emitter.schedule;
-    let now = time + schedule.prewarm;
-    if now > schedule.stop + emitter.spec.horizon() {
+    if play.now > schedule.stop.min(play.births.end) + emitter.spec.horizon() {
         return 0.0;
     }
 
-    let running = (now - schedule.start).max(0.0);
+    let running = (play.now - schedule.start).max(0.0);
+    let bearing = (play.births.end - schedule.start).clamp(0.0, running);
     let mut steps = 0.0;
     for (spec, per_birth) in emitter.spec.generations() {
         let keeps_bouncing =
@@ -159,9 +166,9 @@ pub(crate) fn steps_to_reach(emitter: &Emitter, time: f64) -> f64 {
         }
 
         // The particles of a steady stream are on average half way through their lives.
-        let span = spec.horizon().min(running);
+        let span = spec.horizon().min(bearing);
         let count = per_birth * (schedule.steady_births(span) / 2.0 + schedule.burst_births(span));
-        steps += count * spec.lifetime.max.min(running) * STEPS_PER_SECOND;
+        steps += count * spec.lifetimes.max.min(running) * STEPS_PER_SECOND;
     }
     steps
 }

@@ -1,8 +1,6 @@
-use std::sync::atomic::{AtomicUsize, Ordering};
+use glam::DVec3;
 
-use glam::{DAffine3, DVec3};
-
-use super::{Memory, Particle, Simulation};
+use super::{Births, Memory, Particle, Simulation};
 use crate::base::memory::append;
 use crate::scene::Scene;
 use crate::scene::object::Body;
@@ -17,11 +15,8 @@ fn simulate<T>(scene: &Scene, time: f64, run: impl FnOnce(Simulation) -> T) -> T
     let Body::Emitter(emitter) = &scene.objects[number].body else {
         panic!("not an emitter")
     };
-    Stage {
-        scene,
-        rotations: &Rotations::new(),
-    }
-    .simulate(number, emitter, time, run)
+    let rotations = &Rotations::new();
+    run(Stage { scene, rotations }.simulation(number, emitter, time))
 }
 
 fn at(fields: &str, time: f64) -> Vec<Particle> {
@@ -348,27 +343,23 @@ fn neither_history_nor_threads_change_a_particle() {
 
 #[test]
 fn a_late_time_follows_no_more_births_than_an_early_one() {
-    let scene =
-        scene("rate: 1000, lifetime: 2, bursts: [Burst(count: 10, every: 0.5), Burst(count: 500)]");
-    let births = [3.0, 3600.0].map(|time| {
-        let calls = AtomicUsize::new(0);
-        let transform_at = |_| {
-            calls.fetch_add(1, Ordering::Relaxed);
-            DAffine3::IDENTITY
-        };
-        simulate(&scene, time, |simulation| {
-            Simulation {
-                transform_at: &transform_at,
-                ..simulation
-            }
-            .particles()
-        });
-        calls.into_inner()
-    });
-    assert_eq!(
-        births, [2041; 2],
-        "the live particles, and the emitter's place now"
-    );
+    let followed = |scene: Scene| {
+        [3.0, 3603.0].map(|time| {
+            simulate(&scene, time, |simulation| {
+                let births = |play| Births::scheduled(simulation.emitter, play).count;
+                simulation.plays.iter().map(births).sum::<usize>()
+            })
+        })
+    };
+
+    // Those of the last two seconds, with both ends.
+    let bursts = "lifetime: 2, bursts: [Burst(count: 10, every: 0.5), Burst(count: 500)]";
+    assert_eq!(followed(scene(&format!("rate: 1000, {bursts}"))), [2051; 2]);
+    let keyed = "rate: Keys([(0, 0), (1, 2000, InOut)], PingPong)";
+    assert_eq!(followed(scene(&format!("{keyed}, {bursts}"))), [2051; 2]);
+
+    let looped = "(loop: true, duration: 0.8, objects: [Emitter(rate: 1000, lifetime: 2)])";
+    assert_eq!(followed(Scene::parse(looped)), [2001; 2]);
 }
 
 #[test]

@@ -92,6 +92,9 @@ fn entry(ui: &mut Ui, diagnostic: &Diagnostic) {
     if let Some(place) = &diagnostic.named_at {
         excerpt(ui, "named at ", place, color);
     }
+    for place in &diagnostic.used_at {
+        excerpt(ui, "used at ", place, color);
+    }
 }
 
 fn excerpt(ui: &mut Ui, prefix: &str, place: &Place, color: Color32) {

@@ -15,9 +15,10 @@ pub(super) fn show(context: &Context, viewer: &Viewer) {
     };
     let object = &viewer.scene().objects[number];
     let placement = &object.placement;
+    let playhead = viewer.stage().playhead(number, viewer.scene_time());
 
-    let rotation = viewer.stage().rotation(number);
-    let is_turned = rotation != placement.rotation;
+    let rotation = viewer.stage().rotation(number, viewer.scene_time());
+    let is_turned = rotation != placement.rotation.at(playhead);
     let rotation_color = if is_turned { ACCENT } else { TEXT };
 
     Panel::new("selection", Align2::RIGHT_TOP).show(context, |ui| {
@@ -29,9 +30,9 @@ pub(super) fn show(context: &Context, viewer: &Viewer) {
         });
 
         Grid::new("values").min_col_width(0.0).show(ui, |ui| {
-            vector_row(ui, "position", placement.position, TEXT);
+            vector_row(ui, "position", placement.position.at(playhead), TEXT);
             vector_row(ui, "rotation", rotation, rotation_color);
-            vector_row(ui, "scale", placement.scale, TEXT);
+            vector_row(ui, "scale", placement.scale.at(playhead).0, TEXT);
         });
 
         if viewer.has_unsaved_rotations() {

@@ -118,7 +118,7 @@ fn frame_time(ui: &mut Ui, stats: &Stats) {
 }
 
 fn camera_button(ui: &mut Ui, viewer: &Viewer, commands: &mut Vec<WindowCommand>) {
-    let name = match viewer.scene().cameras.get(viewer.camera) {
+    let name = match viewer.scene().cameras.get(viewer.camera_number()) {
         Some(camera) => camera.name.as_deref().unwrap_or("camera"),
         None => "framing",
     };

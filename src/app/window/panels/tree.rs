@@ -106,14 +106,19 @@ fn row(ui: &mut Ui, viewer: &Viewer, number: usize, height: f32) -> Response {
 
     // A long name is cut off where the kind begins.
     let name_rect = rect.with_max_x(kind_rect.left() - ROW_PADDING);
-    let depth = viewer.stage().lineage(number).count() - 1;
+    let depth = viewer.scene().lineage(number).count() - 1;
+    let is_shown = object.visible
+        && viewer
+            .stage()
+            .reading(number, viewer.scene_time())
+            .is_present;
     let indent = ROW_PADDING + INDENT_PER_LEVEL * depth.min(MAX_INDENTED_LEVELS) as f32;
     painter.with_clip_rect(name_rect).text(
         rect.left_center() + vec2(indent, 0.0),
         Align2::LEFT_CENTER,
         &object.name,
         NAME_FONT,
-        if object.visible { TEXT } else { DIM },
+        if is_shown { TEXT } else { DIM },
     );
 
     response

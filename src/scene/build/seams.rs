@@ -1,0 +1,316 @@
+//! Warns of what would jump at the seam of a loop.
+//!
+//! Something closes if, left to run on past the end of the lap, it would be there what it is at
+//! the start. So keys that loop with a period that fits the lap close, even if they jump.
+
+use glam::DVec4;
+
+use super::objects::Written;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::span::Span;
+use crate::document::{self, Kinds, MaterialUse, Playhead, StatedTrack};
+use crate::scene::Scene;
+use crate::scene::clock::Reading;
+use crate::scene::object::Body;
+use crate::scene::parts::Part;
+use crate::scene::picture::SpritePicture;
+use crate::scene::shader::Shader;
+use crate::scene::sprite::Look;
+
+/// The share of a value by which it may miss.
+const CLOSE: f64 = 1e-3;
+
+/// An object on the two sides of the seam of the nearest loop around it.
+#[derive(Clone, Copy)]
+struct Seam {
+    lap: f64,
+    start: Side,
+    /// Where the lap ends, before any clock has wrapped.
+    end: Side,
+}
+
+#[derive(Clone, Copy)]
+struct Side {
+    reading: Reading,
+    /// Whether it or an ancestor has a scale of zero.
+    is_flat: bool,
+}
+
+/// `own` is the part of the scene's own file.
+pub(super) fn warn(scene: &Scene, own: &Part, written: &[Written]) {
+    if scene.scopes.iter().all(|scope| scope.lap.is_none()) {
+        return;
+    }
+    warn_of_settings(scene, own);
+
+    let seams = seams(scene);
+    // Whether an object, or any that it carries, can be seen at its seam.
+    let mut is_seen = vec![false; seams.len()];
+    for (number, object) in scene.objects.iter().enumerate().rev() {
+        if let Some(seam) = seams[number]
+            && object.visible
+            && seam.end.reading.is_present
+        {
+            let subject = Subject {
+                scene,
+                number,
+                seam,
+                written: written[number],
+            };
+            let shows = subject.shows(seam.start) || subject.shows(seam.end);
+            is_seen[number] |= shows;
+            if is_seen[number] {
+                subject.check(shows);
+            }
+        }
+
+        if let Some(parent) = object.parent {
+            is_seen[parent] |= is_seen[number];
+        }
+    }
+}
+
+/// None for an object that is in no loop.
+fn seams(scene: &Scene) -> Vec<Option<Seam>> {
+    let mut seams: Vec<Option<Seam>> = Vec::with_capacity(scene.objects.len());
+    for (number, object) in scene.objects.iter().enumerate() {
+        let side_at = |time| Side {
+            reading: Reading::at(time),
+            is_flat: false,
+        };
+        let above = match object.clock.lap {
+            Some(lap) => Some(Seam {
+                lap,
+                start: side_at(0.0),
+                end: side_at(lap),
+            }),
+            None => object.parent.and_then(|parent| seams[parent]),
+        };
+
+        let below = |side: Side| {
+            let reading = object.clock.read_past_seam(side.reading);
+            let scale = object
+                .placement
+                .scale
+                .at(scene.playhead(number, reading.time));
+            Side {
+                reading,
+                is_flat: side.is_flat || scale.0.element_product() == 0.0,
+            }
+        };
+        seams.push(above.map(|seam| Seam {
+            start: below(seam.start),
+            end: below(seam.end),
+            ..seam
+        }));
+    }
+    seams
+}
+
+/// Of the background, the ambient light, and the lists of cameras and lights.
+fn warn_of_settings(scene: &Scene, own: &Part) {
+    let (Some(lap), Some(document)) = (scene.scopes[0].lap, &own.document) else {
+        return;
+    };
+    let start = scene.own_playhead(0.0, 0);
+    let end = Playhead { time: lap, ..start };
+
+    let of_objects = [document.objects.span, document.materials.span];
+    let is_stated = [document.objects.is_stated, document.materials.is_stated];
+    for stated in &own.tracks {
+        let mut spans = of_objects.iter().zip(is_stated);
+        let is_setting = !spans.any(|(span, is_stated)| is_stated && span.holds(stated.span));
+        if is_setting && !track_closes(stated, start, end) {
+            let what = format!("the keys of `{}` do", stated.field.name);
+            own.report
+                .add(stated.span, warning(&what, lap).hint(KEYS_HINT));
+        }
+    }
+}
+
+const KEYS_HINT: &str = "end them on their first value, or give the object a shorter `duration`";
+
+/// `what` is the subject and its verb.
+fn warning(what: &str, lap: f64) -> Diagnostic {
+    Diagnostic::warning(format!("{what} not close in the loop of {lap} s"))
+}
+
+fn track_closes(stated: &StatedTrack, start: Playhead, end: Playhead) -> bool {
+    let first = stated.track.at(start);
+    let mut last = stated.track.at(end);
+    if stated.field.unit == Some("degrees") {
+        last -= ((last - first) / 360.0).round() * 360.0;
+    }
+    are_close(first, last)
+}
+
+fn are_close(a: DVec4, b: DVec4) -> bool {
+    // So that a value of zero can be missed by a rounding error too.
+    const SMALLEST: f64 = 1e-3;
+    a.distance(b) <= CLOSE * a.length().max(SMALLEST)
+}
+
+/// One object that is present at the end of its lap.
+struct Subject<'a> {
+    scene: &'a Scene,
+    number: usize,
+    seam: Seam,
+    written: Written<'a>,
+}
+
+impl Subject<'_> {
+    fn body(&self) -> &Body {
+        &self.scene.objects[self.number].body
+    }
+
+    fn playhead(&self, side: Side) -> Playhead {
+        self.scene.playhead(self.number, side.reading.time)
+    }
+
+    /// Whether its own body makes a difference to the picture.
+    fn shows(&self, side: Side) -> bool {
+        let playhead = self.playhead(side);
+        let has_color = |look: &Look| !look.blend.is_blended() || look.color.at(playhead).0.w > 0.0;
+
+        let has_substance = match self.body() {
+            Body::Group => false,
+            Body::Use => self.inner_lap().is_some(),
+            Body::Camera | Body::Light(_) | Body::Emitter(_) => true,
+            Body::Points(points) => has_color(&points.look),
+            Body::Billboard(billboard) => {
+                has_color(&billboard.look) && billboard.size.at(playhead).height > 0.0
+            }
+            Body::Mesh(mesh) => mesh.parts.iter().any(|part| {
+                let surface = part.material.surface_at(playhead);
+                !surface.blend.is_blended() || surface.color.w > 0.0
+            }),
+        };
+        has_substance && side.reading.is_present && !side.is_flat
+    }
+
+    /// Of the file that it uses, if that loops.
+    fn inner_lap(&self) -> Option<f64> {
+        let first_held = self.scene.objects.get(self.number + 1)?;
+        first_held
+            .clock
+            .lap
+            .filter(|_| first_held.parent == Some(self.number))
+    }
+
+    /// `shows` is false if only what it carries can be seen.
+    fn check(&self, shows: bool) {
+        const PLACEMENT: [&str; 3] = ["position", "rotation", "scale"];
+
+        let start = self.playhead(self.seam.start);
+        let end = self.playhead(self.seam.end);
+        self.check_motion(start, end);
+
+        // What particles read at their births changes no particle that is already there.
+        let is_emitter = matches!(self.body(), Body::Emitter(_));
+        for stated in self.tracks() {
+            let name = stated.field.name;
+            let is_seen =
+                PLACEMENT.contains(&name) || (shows && (!is_emitter || name == "uniforms"));
+            if is_seen && !track_closes(stated, start, end) {
+                self.warn(
+                    stated.span,
+                    &format!("the keys of `{name}`"),
+                    "do",
+                    KEYS_HINT,
+                );
+            }
+        }
+
+        let span = self.written.object.origin().span;
+        let jumps = |picture: &&SpritePicture| !picture.is_alike_at(start.time, end.time);
+        if shows && self.pictures().iter().any(jumps) {
+            let hint = "choose an `fps` at which it plays a whole number of times";
+            self.warn(span, "the flipbook", "does", hint);
+        }
+        if let Some(lap) = self.inner_lap()
+            && (end.time - start.time + CLOSE).rem_euclid(lap) > 2.0 * CLOSE
+        {
+            let hint = format!("make the outer `duration` a multiple of {lap}");
+            self.warn(span, "the loop", "does", &hint);
+        }
+    }
+
+    fn check_motion(&self, start: Playhead, end: Playhead) {
+        let placement = &self.scene.objects[self.number].placement;
+        let common = self.written.object.common();
+
+        let turn = placement
+            .spin_at(start.time)
+            .angle_between(placement.spin_at(end.time));
+        if turn > CLOSE {
+            let whole_turn = 360.0 / self.seam.lap;
+            let hint = format!("a multiple of {whole_turn} degrees a second makes whole turns");
+            self.warn(common.spin.span, "the `spin`", "does", &hint);
+        }
+
+        if let Some(path) = &placement.path
+            && !are_close(path.at(start).extend(0.0), path.at(end).extend(0.0))
+        {
+            let hint = "bring it back to its start at the scene's `duration`";
+            self.warn(common.path.span, "the `path`", "does", hint);
+        }
+    }
+
+    /// Its own and its named material's, without its children's.
+    fn tracks(&self) -> impl Iterator<Item = &StatedTrack> {
+        let Written { object, part } = self.written;
+        let children = &object.common().children;
+        let is_own =
+            |stated: &&StatedTrack| !(children.is_stated && children.span.holds(stated.span));
+
+        let mut of_material = &[][..];
+        if let document::Object::Mesh(mesh) = object
+            && let Some(MaterialUse::Named(name)) = &*mesh.material
+            && let Some(document) = &part.document
+            && let Some(entry) = document.materials.iter().find(|entry| entry.name == *name)
+        {
+            of_material = part.tracks_in(entry.span);
+        }
+        let own = part.tracks_in(object.origin().span).iter().filter(is_own);
+        own.chain(of_material)
+    }
+
+    /// Those that play by its clock.
+    fn pictures(&self) -> Vec<&SpritePicture> {
+        let mut pictures = Vec::new();
+        let mut shaders: Vec<&Shader> = Vec::new();
+        let mut looks = Vec::new();
+        match self.body() {
+            Body::Billboard(billboard) => looks.push(&billboard.look),
+            Body::Points(points) => {
+                looks.push(&points.look);
+                pictures.extend(points.own.iter().filter_map(|own| own.picture.as_ref()));
+            }
+            Body::Mesh(mesh) => {
+                for part in mesh.parts.iter() {
+                    pictures.extend(part.material.picture.iter().map(|tiled| &tiled.picture));
+                    shaders.extend(part.material.shader.as_deref());
+                }
+            }
+            _ => {}
+        }
+
+        for look in looks {
+            pictures.push(&look.picture);
+            shaders.extend(self.scene.sprite_classes[look.class].shader.as_deref());
+        }
+        pictures.extend(shaders.into_iter().flat_map(Shader::pictures));
+        pictures
+    }
+
+    fn warn(&self, span: Span, what: &str, verb: &str, hint: &str) {
+        // By its name in its own file, so that many uses of that file share one warning.
+        let object = &self.scene.objects[self.number];
+        let holder = self.scene.scopes[object.scope].holder;
+        let prefix = holder.map_or(0, |holder| self.scene.objects[holder].name.len() + 1);
+
+        let what = format!("{what} of `{}` {verb}", &object.name[prefix..]);
+        let warning = warning(&what, self.seam.lap).hint(hint);
+        self.written.part.report.add(span, warning);
+    }
+}
