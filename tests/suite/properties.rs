@@ -68,12 +68,116 @@ fn body() -> impl Strategy<Value = String> {
     prop_oneof![mesh, billboard, points, emitter]
 }
 
+/// A vector that is fixed, has keys, or wanders.
+fn keyed_triple(reach: f64) -> impl Strategy<Value = String> {
+    let ease = one_of(&["Linear", "Step", "In", "Out", "InOut", "Smooth"]);
+    let mode = one_of(&["Once", "Loop", "PingPong"]);
+    let keys = ([triple(reach), triple(reach)], 0.1..1.5, ease, mode).prop_map(
+        |([from, to], time, ease, mode)| {
+            format!("Keys([(0, {from}), ({time:.2}, {to}, {ease}), (1.5, {from}, {ease})], {mode})")
+        },
+    );
+    let noise = Just(format!(
+        "(Noise(-{reach}..{reach}, 2), 0, Noise(0..{reach}))"
+    ));
+    prop_oneof![3 => triple(reach), 2 => keys, 1 => noise]
+}
+
+/// Fields of any object, each with its comma.
+fn clock() -> impl Strategy<Value = &'static str> {
+    one_of(&[
+        "",
+        "",
+        "delay: 0.4,",
+        "delay: -0.7, duration: 2,",
+        "delay: 0.1, duration: 0.7, repeat: true,",
+        "duration: 0.9,",
+    ])
+}
+
 /// An object whose look is to be filled in at `LOOK`.
 fn object() -> impl Strategy<Value = String> {
-    let scale = one_of(&["1", "(2, 0.5, 1)", "(-1, 1, 1.5)"]);
-    (body(), triple(1.2), triple(180.0), scale).prop_map(|(body, at, turn, scale)| {
-        format!("{body}, position: {at}, rotation: {turn}, scale: {scale}),")
+    let scale = one_of(&[
+        "1",
+        "(2, 0.5, 1)",
+        "(-1, 1, 1.5)",
+        "[(0, -1), (0.5, 0), (1, 1.5, Out)]",
+    ]);
+    // Only uses have a keyed rotation, which a drag would refuse to turn.
+    let placement = (keyed_triple(1.2), triple(180.0), scale);
+    (body(), clock(), placement).prop_map(|(body, clock, (at, turn, scale))| {
+        format!("{body}, {clock} position: {at}, rotation: {turn}, scale: {scale}),")
     })
+}
+
+/// A use of `b.ron`.
+fn use_of_b() -> impl Strategy<Value = String> {
+    let scale = one_of(&[
+        "1",
+        "0.5",
+        "(1, -2, 0.5)",
+        "Keys([(0, 0), (0.6, 1.5)], PingPong)",
+    ]);
+    (clock(), keyed_triple(0.5), keyed_triple(90.0), scale, 0..2).prop_map(
+        |(clock, at, turn, scale, seed)| {
+            let placement = format!("position: {at}, rotation: {turn}, scale: {scale}");
+            format!(r#"Use(file: "b.ron", {clock} {placement}, seed: {seed}),"#)
+        },
+    )
+}
+
+/// An emitter whose particles have a history, and read keys.
+fn restless_emitter() -> impl Strategy<Value = String> {
+    let rate = one_of(&[
+        "30",
+        "[(0, 0), (0.5, 60, In), (1, 0)]",
+        "Keys([(0, 5), (0.3, 50, Step), (0.7, 0)], PingPong)",
+    ]);
+    let motion = one_of(&[
+        "forces: [Turbulence(3)]",
+        "gravity: (0, -9, 0), floor: Bounce(-1)",
+        "space: Local",
+    ]);
+    (rate, motion, clock(), keyed_triple(1.0), 0..2).prop_map(
+        |(rate, motion, clock, at, prewarm)| {
+            format!(
+            "Emitter(rate: {rate}, {motion}, {clock} position: {at}, prewarm: {prewarm}, spread: 50,
+                size: Noise(0.1..0.3), lifetime: [(0, 0.5..1), (1, 2)], intensity: Noise(0.5..2),
+                on_death: Spawn(count: 2, emitter: Emitter(spread: 180, lifetime: 0.4))),
+            Point({clock} position: {at}, intensity: Noise(0..3)), Mesh(geometry: Sphere(0.3)),"
+        )
+        },
+    )
+}
+
+/// A frame is the same in a sequence, at any `--fps`, and by itself; and in a loop, in every lap.
+fn compare_ways_to_a_time(used: &str, uses: &str, loops: [bool; 2]) -> TestCaseResult {
+    let [outer, inner] = loops;
+    let folder = Folder::with(scene(
+        &format!("{DEEP}, loop: {outer}, duration: 1.5"),
+        uses,
+    ));
+    folder.write(
+        "b.ron",
+        format!("(loop: {inner}, duration: 0.9, objects: [{used}])"),
+    );
+    let last_frame = |flags: &str| {
+        folder
+            .run(&format!("a.ron --size 64x64 {flags} -o a.png"))
+            .exits(0);
+        folder.read("a.png")
+    };
+
+    let alone = last_frame("--time 2.25");
+    folder
+        .run("a.ron --size 64x64 --fps 4 --frames 10 -o {frame}.png")
+        .exits(0);
+    prop_assert!(alone == folder.read("10.png"));
+    prop_assert!(alone == last_frame("--time 2 --fps 24 --frames 7"));
+    if outer {
+        prop_assert!(alone == last_frame("--time 3600.75"));
+    }
+    Ok(())
 }
 
 /// The colour of each object in turn, by which the picture tells them apart.
@@ -99,12 +203,17 @@ fn camera() -> impl Strategy<Value = String> {
     })
 }
 
-fn compare_index_with_picture(objects: &str, camera: &str) -> TestCaseResult {
-    let folder = Folder::with(scene(&format!("cameras: [{camera}]"), objects));
+/// With a `holder` the objects are in the file that it uses.
+fn compare_index_with_picture(objects: &str, holder: Option<&str>, camera: &str) -> TestCaseResult {
+    let folder = Folder::with(scene(
+        &format!("cameras: [{camera}]"),
+        holder.unwrap_or(objects),
+    ));
+    folder.write("b.ron", format!("(objects: [{objects}])"));
     let visible = folder.shoot("--time 1 --msaa 1");
     let info = folder.run("info a.ron").json();
     let object_at = |x, y| match COLORS.iter().position(|color| *color == visible.at(x, y)) {
-        Some(number) => &info["objects"][number],
+        Some(number) => &info["objects"][number + usize::from(holder.is_some())],
         None => &Value::Null,
     };
 
@@ -203,9 +312,19 @@ proptest! {
     #[test]
     fn the_index_picture_agrees_with_the_visible_one(
         objects in colored_objects(),
+        holder in proptest::option::of(use_of_b()),
         camera in camera(),
     ) {
-        compare_index_with_picture(&objects, &camera)?;
+        compare_index_with_picture(&objects, holder.as_deref(), &camera)?;
+    }
+
+    #[test]
+    fn a_picture_depends_on_the_time_and_not_on_the_way_there(
+        used in restless_emitter(),
+        uses in proptest::collection::vec(use_of_b(), 2),
+        loops in any::<[bool; 2]>(),
+    ) {
+        compare_ways_to_a_time(&used, &uses.concat(), loops)?;
     }
 
     #[test]
