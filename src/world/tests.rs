@@ -396,3 +396,9 @@ fn a_use_has_its_own_loop_and_seed() {
         alone
     );
 }
+
+#[test]
+fn a_rate_whose_period_is_next_to_nothing_holds_its_last_key() {
+    let scene = with_objects("Emitter(rate: Keys([(0, 0), (1e-320, 50)], Loop), lifetime: 2)");
+    assert_eq!(particles(&scene, 5.0).len(), 100);
+}

@@ -7,6 +7,9 @@ use crate::document::{Ease, KeysMode};
 /// A sum that is whole but for its rounding has been reached.
 const SLACK: f64 = 1e-7;
 
+/// In seconds. The count of shorter periods could overflow, and no clock can tell them apart.
+const SHORTEST_PERIOD: f64 = 1e-12;
+
 /// A stretch of time over which the rate goes from one value to another.
 #[derive(Clone, Copy)]
 struct Piece {
@@ -133,7 +136,7 @@ impl Integral {
             piece.sum_before = total;
             total += piece.sum(1.0);
         }
-        let repeats = rate.mode != KeysMode::Once && length > 0.0;
+        let repeats = rate.mode != KeysMode::Once && length >= SHORTEST_PERIOD;
         Self {
             pieces,
             length,
