@@ -29,14 +29,14 @@ pub(crate) enum Rate {
 
 impl Rate {
     pub fn is_zero(&self) -> bool {
-        self.most_within(1.0) == 0.0
+        self.most_within(1.0, f64::NEG_INFINITY) == 0.0
     }
 
-    /// The most births in any `span` of seconds, with a part of one.
-    fn most_within(&self, span: f64) -> f64 {
+    /// The most births in any `span` of seconds from `earliest` on, with a part of one.
+    fn most_within(&self, span: f64, earliest: f64) -> f64 {
         match self {
             Self::Steady(rate) => rate * span,
-            Self::Keyed(integral) => integral.most_within(span),
+            Self::Keyed(integral) => integral.most_within(span, earliest),
         }
     }
 }
@@ -204,7 +204,8 @@ impl Schedule {
     pub fn steady_births(&self, span: f64) -> f64 {
         // A product that is whole but for its rounding must not count one more.
         const SLACK: f64 = 1e-6;
-        let births = self.rate.most_within(span.min(self.stop - self.start));
+        let span = span.min(self.stop - self.start);
+        let births = self.rate.most_within(span, self.start - self.prewarm);
         (births - SLACK).ceil().max(0.0)
     }
 

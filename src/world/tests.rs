@@ -402,3 +402,17 @@ fn a_rate_whose_period_is_next_to_nothing_holds_its_last_key() {
     let scene = with_objects("Emitter(rate: Keys([(0, 0), (1e-320, 50)], Loop), lifetime: 2)");
     assert_eq!(particles(&scene, 5.0).len(), 100);
 }
+
+#[test]
+fn a_first_rate_counts_towards_the_limit_only_while_it_holds() {
+    for (prewarm, births) in [(0.0, 5000), (0.01, 15_000)] {
+        let scene = with_objects(&format!(
+            "Emitter(rate: [(0, 1e6), (0.01, 0)], lifetime: 30, prewarm: {prewarm})"
+        ));
+        let Body::Emitter(emitter) = &scene.objects[0].body else {
+            panic!("not an emitter")
+        };
+        assert_eq!(emitter.peak(None), f64::from(births));
+        assert_eq!(particles(&scene, 1.0).len(), births as usize);
+    }
+}

@@ -191,10 +191,13 @@ impl Integral {
         piece.start + piece.length * piece.share_at(sum - piece.sum_before)
     }
 
-    /// No stretch of `span` seconds adds more than this.
-    pub fn most_within(&self, span: f64) -> f64 {
+    /// No stretch of `span` seconds adds more than this, unless it starts before `earliest`.
+    pub fn most_within(&self, span: f64, earliest: f64) -> f64 {
         let by_total = match self.held {
-            Some([before, after]) => self.total + before.max(after) * span,
+            Some([before, after]) => {
+                let before_keys = (-earliest).clamp(0.0, span);
+                self.total + after * span + (before - after).max(0.0) * before_keys
+            }
             None => self.total * (span / self.length).ceil(),
         };
         by_total.min(self.greatest_rate * span)

@@ -240,7 +240,7 @@ proptest! {
         for step in -1024..4096 {
             let time = f64::from(step) * STEP;
             prop_assert!((integral.until(time) - sum).abs() < 0.02, "at {time}");
-            prop_assert!(integral.until(time + 1.3) - integral.until(time) <= integral.most_within(1.3) + 1e-9);
+            prop_assert!(integral.until(time + 1.3) - integral.until(time) <= integral.most_within(1.3, time) + 1e-9);
             sum += rate.at(at(time + STEP / 2.0)) * STEP;
         }
 
