@@ -12,7 +12,7 @@ use crate::asset::model;
 use crate::base::diagnostic::{Cause, Diagnostic, Result};
 use crate::base::limits;
 use crate::base::span::Span;
-use crate::document::path::{self, Assignment};
+use crate::document::path::{self, Assignment, Root, Step};
 use crate::document::{
     self, Document, Failure, MOST_DIAGNOSTICS, Object, Read, Record, Report, StatedTrack, Use,
 };
@@ -313,9 +313,32 @@ fn assignments(used: &Use, report: &Report) -> Read<Vec<Assignment>> {
         let value = entry.value.ok_or(Failure::Reported)?;
         let path = report.excerpt(entry.name_span);
         match Assignment::of_entry(&entry.name, path, report.excerpt(value.0)) {
+            Ok(ref assignment) if let Some(setting) = left_out_setting(assignment) => {
+                let error = Diagnostic::error(format!("a use leaves out its file's `{setting}`"));
+                let hint = "set it in the scene that has the `Use`";
+                report.add(entry.name_span, error.hint(hint));
+            }
             Ok(assignment) => assignments.push(assignment),
             Err(message) => report.error(entry.name_span, message),
         }
     }
     Ok(assignments)
+}
+
+/// The field of a used scene that `assignment` changes, if the use would show nothing of that.
+fn left_out_setting(assignment: &Assignment) -> Option<&str> {
+    const TAKEN: [&str; 6] = [
+        "objects",
+        "atlases",
+        "materials",
+        "seed",
+        "loop",
+        "duration",
+    ];
+
+    let (Root::Scene, Step::Name(field)) = (&assignment.root, &assignment.steps[0]) else {
+        return None;
+    };
+    let is_known = Document::schema().position_of(field).is_some();
+    (is_known && !TAKEN.contains(&field.as_str())).then_some(field)
 }

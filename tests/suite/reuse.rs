@@ -200,6 +200,14 @@ fn faults_of_a_use_say_what_is_wrong() {
             r#"Use(name: "u", file: "fx/dot.ron"), Group(name: "u/dot")"#,
             "the name `u/dot` is repeated",
         ),
+        (
+            r#"Use(file: "fx/dot.ron", set: {"scene.background": "red"})"#,
+            "a use leaves out its file's `background`",
+        ),
+        (
+            r#"Use(file: "fx/dot.ron", set: {"scene.sed": 2})"#,
+            "did you mean `seed`?",
+        ),
         (r#"Use(file: "a.ron")"#, "a.ron uses a.ron"),
         (
             r#"Use(file: "fx/back.ron")"#,
