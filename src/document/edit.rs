@@ -53,19 +53,30 @@ pub(crate) fn assign_in_use(
 ) -> Result<Splice> {
     let path = path::spelt(name, steps);
 
-    // An entry is replaced where it stands, and a later one would then undo a part of it.
+    // An entry is replaced where it stands, and a later one would then undo the change.
     let entries = used.node.field("set").into_iter().flat_map(Node::items);
     let keys = entries.filter_map(|entry| entry.key?.decode::<String>());
-    let goes_deeper = |key: &String| {
-        let rest = key.strip_prefix(&path);
-        rest.is_some_and(|rest| rest.starts_with(['.', '[']))
-    };
-    if let Some(later) = keys.skip_while(|key| *key != path).find(goes_deeper) {
-        let error = nowhere(format!("the use's `set` has both `{path}` and `{later}`"));
-        return Err(error.hint("join the two entries into one"));
+    let mut later_keys = keys.skip_while(|key| *key != path).skip(1);
+    if let Some(later) = later_keys.find(|key| may_overlap(key, name, steps)) {
+        let error = nowhere(format!("the use's `set` has `{later}` after `{path}`"));
+        return Err(error.hint(format!("join the two entries, or put `{path}` last")));
     }
 
     Editor { value }.edit_field(used.node, used.schema, "set", &[Step::Name(path)])
+}
+
+/// Whether the path `key` may lead to some of what `steps` lead to from the object `name`.
+fn may_overlap(key: &str, name: &str, steps: &[Step]) -> bool {
+    let Ok(other) = format!("{key}=").parse::<Assignment>() else {
+        return false;
+    };
+    let holds_objects = |step: &Step| matches!(step, Step::Name(field) if ["objects", "children", "set"].contains(&field.as_str()));
+    let is_same_object = matches!(&other.root, Root::Object(object) if object == name);
+    if is_same_object {
+        other.steps.iter().zip(steps).all(|(a, b)| a == b)
+    } else {
+        holds_objects(&other.steps[0])
+    }
 }
 
 fn nowhere(message: String) -> Diagnostic {

@@ -251,3 +251,27 @@ fn limits_count_what_uses_expand_to() {
     chain(40, 1).says("too many levels");
     chain(4, 2).says("too many live particles");
 }
+
+#[test]
+fn a_change_that_a_later_entry_would_undo_is_refused() {
+    let with_later = |later: &str| {
+        let used = format!(
+            r#"Use(name: "u", file: "fx/dot.ron", set: {{"dot.position[0]": 1, {later}}})"#
+        );
+        with_dot(&used).run("info a.ron --set u/dot.position[0]=5")
+    };
+
+    for later in [
+        r#""dot.position": (0, 0, 0)"#,
+        r#""dot.position[ 0 ]": 0"#,
+        r#""scene.objects[0].position": (0, 0, 0)"#,
+    ] {
+        with_later(later)
+            .exits(2)
+            .says("put `dot.position[0]` last");
+    }
+
+    let run = with_later(r#""dot.position[1]": 2"#).exits(0);
+    let info = String::from_utf8_lossy(&run.stdout);
+    assert!(info.contains("[[4.75,1.75,0.0],[5.25,2.25,0.0]]"), "{info}");
+}
