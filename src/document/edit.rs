@@ -124,6 +124,11 @@ fn find_object<'a, 'n>(root: Node<'a>, name: &'n str) -> Result<Found<'a, 'n>> {
     }
 
     let error = nowhere(format!("there is no object named `{name}`"));
+    if name == "scene" {
+        let hint =
+            r#"a scene's own field is `scene.seed`, and a used one's `left.set."scene.seed"`"#;
+        return Err(error.hint(hint));
+    }
     if Document::schema().position_of(name).is_some() {
         return Err(error.hint(format!(
             "a path to the scene's own field starts `scene.{name}`"

@@ -227,6 +227,10 @@ fn faults_of_a_use_say_what_is_wrong() {
         .exits(2)
         .says("did you mean `scale`?");
     folder
+        .run("check a.ron --set u/scene.seed=2")
+        .exits(2)
+        .says(r#".set."scene.seed""#);
+    folder
         .run("check a.ron --set u/dot.scale=0")
         .exits(3)
         .says("--set:1:13");
