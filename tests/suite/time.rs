@@ -237,6 +237,19 @@ fn what_does_not_close_in_a_loop_is_named() {
             r#"Mesh(geometry: Box(), material: "m")"#,
             "the keys of `specular`",
         ),
+        (
+            "Billboard(size: [(0, 1), (2, 3)], duration: 2)",
+            "the keys of `size`",
+        ),
+        (
+            r#"Camera(position: (0, 0, 5), look_at: "aim"),
+            Group(name: "aim", visible: false, position: [(0, (0, 0, 0)), (2, (1, 0, 0))])"#,
+            "the keys of `position` of `aim`",
+        ),
+        (
+            r#"Point(color: [(0, "red"), (2, "blue")])"#,
+            "the keys of `color`",
+        ),
     ] {
         let found = warnings(object);
         assert!(
@@ -254,9 +267,14 @@ fn what_does_not_close_in_a_loop_is_named() {
         "Billboard(size: [(0, 1), (2, 3)], visible: false)",
         r##"Billboard(scale: [(0, 0), (1, 3)], color: [(0, "white"), (1, "#fff0")])"##,
         "Group(spin: (0, 100, 0))",
+        "Billboard(size: [(0, 1), (1, 3)], delay: 1, duration: 1)",
+        r#"Point(intensity: [(0, 0), (1, 3), (2, 0)], color: [(0, "red"), (2, "blue")])"#,
     ] {
         assert_eq!(warnings(closed), "", "{closed}");
     }
+
+    // Of more than can be told, the first are.
+    assert!(warnings(&"Billboard(spin: (0, 100, 0)),".repeat(60)).contains("`billboard#1`"));
 
     let folder = Folder::with(format!(
         "Scene(loop: true, duration: 2, background: {FADE})"

@@ -8,8 +8,10 @@ use glam::DVec4;
 use super::objects::Written;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::span::Span;
+use crate::base::time;
 use crate::document::{self, Kinds, MaterialUse, Playhead, StatedTrack};
 use crate::scene::Scene;
+use crate::scene::camera::Mount;
 use crate::scene::clock::Reading;
 use crate::scene::object::Body;
 use crate::scene::parts::Part;
@@ -27,6 +29,16 @@ struct Seam {
     start: Side,
     /// Where the lap ends, before any clock has wrapped.
     end: Side,
+    /// The microsecond before that.
+    last: Reading,
+}
+
+impl Seam {
+    /// Whether the seam cuts the object off. One whose `duration` ends just there goes by its own
+    /// clock, but that is a jump all the same if it is straight back.
+    fn is_reached(&self) -> bool {
+        self.end.reading.is_present || (self.last.is_present && self.start.reading.is_present)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -43,29 +55,37 @@ pub(super) fn warn(scene: &Scene, own: &Part, written: &[Written]) {
     }
     warn_of_settings(scene, own);
 
-    let seams = seams(scene);
-    // Whether an object, or any that it carries, can be seen at its seam.
-    let mut is_seen = vec![false; seams.len()];
-    for (number, object) in scene.objects.iter().enumerate().rev() {
-        if let Some(seam) = seams[number]
-            && object.visible
-            && seam.end.reading.is_present
-        {
-            let subject = Subject {
-                scene,
-                number,
-                seam,
-                written: written[number],
-            };
-            let shows = subject.shows(seam.start) || subject.shows(seam.end);
-            is_seen[number] |= shows;
-            if is_seen[number] {
-                subject.check(shows);
-            }
-        }
+    let mut subjects = Vec::new();
+    for (number, seam) in seams(scene).into_iter().enumerate() {
+        subjects.push(seam.filter(Seam::is_reached).map(|seam| Subject {
+            scene,
+            number,
+            seam,
+            written: written[number],
+        }));
+    }
 
+    // Whether an object, or any that it carries, can be seen at its seam or steers a camera there.
+    let mut is_seen = vec![false; subjects.len()];
+    for camera in &scene.cameras {
+        let is_there = match camera.mount {
+            Mount::World(_) => true,
+            Mount::Object(object) => subjects[object].as_ref().is_some_and(Subject::shows),
+        };
+        if let Some(target) = camera.looks_at {
+            is_seen[target] |= is_there;
+        }
+    }
+    for (number, object) in scene.objects.iter().enumerate().rev() {
+        is_seen[number] |= subjects[number].as_ref().is_some_and(Subject::shows);
         if let Some(parent) = object.parent {
             is_seen[parent] |= is_seen[number];
+        }
+    }
+
+    for subject in subjects.iter().flatten() {
+        if is_seen[subject.number] {
+            subject.check();
         }
     }
 }
@@ -83,6 +103,7 @@ fn seams(scene: &Scene) -> Vec<Option<Seam>> {
                 lap,
                 start: side_at(0.0),
                 end: side_at(lap),
+                last: Reading::at(time::rounded(lap - 1e-6)),
             }),
             None => object.parent.and_then(|parent| seams[parent]),
         };
@@ -101,6 +122,7 @@ fn seams(scene: &Scene) -> Vec<Option<Seam>> {
         seams.push(above.map(|seam| Seam {
             start: below(seam.start),
             end: below(seam.end),
+            last: object.clock.read_past_seam(seam.last),
             ..seam
         }));
     }
@@ -167,15 +189,26 @@ impl Subject<'_> {
         self.scene.playhead(self.number, side.reading.time)
     }
 
-    /// Whether its own body makes a difference to the picture.
-    fn shows(&self, side: Side) -> bool {
+    /// Whether its own body makes a difference to the picture, on either side.
+    fn shows(&self) -> bool {
+        let Seam { start, end, .. } = self.seam;
+        let shows_at_start = start.reading.is_present && self.has_substance(start);
+        self.scene.objects[self.number].visible && (shows_at_start || self.has_substance(end))
+    }
+
+    fn has_substance(&self, side: Side) -> bool {
         let playhead = self.playhead(side);
         let has_color = |look: &Look| !look.blend.is_blended() || look.color.at(playhead).0.w > 0.0;
 
         let has_substance = match self.body() {
             Body::Group => false,
             Body::Use => self.inner_lap().is_some(),
-            Body::Camera | Body::Light(_) | Body::Emitter(_) => true,
+            Body::Camera | Body::Emitter(_) => true,
+            Body::Light(_) => {
+                let lights = &self.scene.lights;
+                let found = lights.binary_search_by_key(&Some(self.number), |light| light.object);
+                found.is_ok_and(|light| lights[light].intensity.at(playhead) > 0.0)
+            }
             Body::Points(points) => has_color(&points.look),
             Body::Billboard(billboard) => {
                 has_color(&billboard.look) && billboard.size.at(playhead).height > 0.0
@@ -185,7 +218,7 @@ impl Subject<'_> {
                 !surface.blend.is_blended() || surface.color.w > 0.0
             }),
         };
-        has_substance && side.reading.is_present && !side.is_flat
+        has_substance && !side.is_flat
     }
 
     /// Of the file that it uses, if that loops.
@@ -197,13 +230,15 @@ impl Subject<'_> {
             .filter(|_| first_held.parent == Some(self.number))
     }
 
-    /// `shows` is false if only what it carries can be seen.
-    fn check(&self, shows: bool) {
+    fn check(&self) {
         const PLACEMENT: [&str; 3] = ["position", "rotation", "scale"];
 
         let start = self.playhead(self.seam.start);
         let end = self.playhead(self.seam.end);
         self.check_motion(start, end);
+
+        // Otherwise only where it is matters, to what it carries or steers.
+        let shows = self.shows();
 
         // What particles read at their births changes no particle that is already there.
         let is_emitter = matches!(self.body(), Body::Emitter(_));
