@@ -26,6 +26,8 @@ pub(super) struct Part {
     pub report: Report,
     /// In the order of the text.
     pub tracks: Vec<StatedTrack>,
+    /// Where each named material is written.
+    materials: FxHashMap<String, Span>,
     /// For each `Use` that can be expanded, by where its text starts, a position in `Parts`.
     uses: FxHashMap<usize, usize>,
     /// None if it is past a limit.
@@ -53,6 +55,11 @@ impl Part {
                 .partition_point(|stated| stated.span.range().start < position)
         });
         &self.tracks[start..end]
+    }
+
+    pub fn tracks_of_material(&self, name: &str) -> &[StatedTrack] {
+        let span = self.materials.get(name);
+        span.map_or(&[], |span| self.tracks_in(*span))
     }
 }
 
@@ -137,7 +144,11 @@ impl PartReader<'_> {
         self.trail.pop();
 
         let Walk { uses, size, .. } = walk;
+        let materials = document.iter().flat_map(|scene| scene.materials.iter());
         self.parts.push(Part {
+            materials: materials
+                .map(|entry| (entry.name.clone(), entry.span))
+                .collect(),
             document,
             tracks: report.take_tracks(),
             report,

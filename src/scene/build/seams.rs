@@ -301,10 +301,8 @@ impl Subject<'_> {
         let mut of_material = &[][..];
         if let document::Object::Mesh(mesh) = object
             && let Some(MaterialUse::Named(name)) = &*mesh.material
-            && let Some(document) = &part.document
-            && let Some(entry) = document.materials.iter().find(|entry| entry.name == *name)
         {
-            of_material = part.tracks_in(entry.span);
+            of_material = part.tracks_of_material(name);
         }
         let own = part.tracks_in(object.origin().span).iter().filter(is_own);
         own.chain(of_material)
