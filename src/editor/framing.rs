@@ -10,7 +10,7 @@ use crate::base::bounds::Bounds;
 use crate::scene::camera::{Camera, DEFAULT_FOV, FittedPlanes, Projection};
 use crate::scene::clock::Clock;
 use crate::scene::emitter::{Emitter, ParticleSpec};
-use crate::scene::object::{Billboard, Body, Extent};
+use crate::scene::object::{Billboard, Body, Extent, Object};
 use crate::scene::picture::Moment;
 use crate::scene::sprite::{Look, Units};
 use crate::world::particles::{Memory, Particle, Simulation};
@@ -137,8 +137,12 @@ pub(super) fn enclose(stage: Stage, objects: Range<usize>, time: Option<f64>) ->
             (None, Body::Emitter(emitter)) => emitter_times(stage, number, emitter),
             (None, _) => motion_times(stage, number),
         };
+        // What a negative `delay` puts before the timeline is never seen.
+        let mut lineage = stage.scene.lineage(number);
+        let starts_early = lineage.any(|link| stage.scene.objects[link].clock.delay < 0.0);
+        let earliest = if starts_early { 0.0 } else { f64::NEG_INFINITY };
         for time in times {
-            add_spheres(stage, number, time, &mut spheres);
+            add_spheres(stage, number, time.max(earliest), &mut spheres);
         }
     }
 
@@ -257,10 +261,37 @@ fn largest_scale(transform: &DAffine3) -> f64 {
     x.max(y).max(z)
 }
 
-/// Spread over the timeline by the golden ratio, so that no period of a spin can hide between them.
-fn scattered_times(stage: Stage, count: u32) -> impl Iterator<Item = f64> {
+/// Spread by the golden ratio, so that no period of a spin can hide between them.
+fn scattered_times(span: Range<f64>, count: u32) -> impl Iterator<Item = f64> {
     const GOLDEN: f64 = 0.618_033_988_75;
-    (0..count).map(move |step| (f64::from(step) * GOLDEN).fract() * stage.scene.duration)
+    let length = span.end - span.start;
+    (0..count).map(move |step| span.start + (f64::from(step) * GOLDEN).fract() * length)
+}
+
+/// The stretches in which an object changes, however short a part of the timeline they are: its
+/// first play, and the keys that carry it. `own_keys` is the time of the last of its other keys.
+fn eventful_spans(stage: Stage, object: usize, own_keys: Option<f64>) -> Vec<Range<f64>> {
+    let scene = stage.scene;
+    let mut comes = 0.0_f64;
+    let mut goes = f64::INFINITY;
+    let mut settles = own_keys.map(|last| scene.start(object) + last);
+    for link in scene.lineage(object) {
+        let Object {
+            clock, placement, ..
+        } = &scene.objects[link];
+        let start = scene.start(link);
+        comes = comes.max(start);
+        goes = goes.min(start + clock.duration.unwrap_or(f64::INFINITY));
+
+        let ends = placement.last_key().map(|last| start + last);
+        settles = settles.into_iter().chain(ends).reduce(f64::max);
+    }
+
+    let ends = [Some(goes), settles.filter(|time| *time < goes)];
+    let spans = ends.into_iter().flatten().map(|end| comes..end);
+    spans
+        .filter(|span| !span.is_empty() && span.end.is_finite())
+        .collect()
 }
 
 /// When an object comes, times across the timeline, and those of the keys that carry it.
@@ -290,7 +321,10 @@ fn motion_times(stage: Stage, object: usize) -> Vec<f64> {
             .chain(object.clock.duration)
             .map(before)
     });
-    times.extend(scattered_times(stage, SCATTERED).chain(keys.take(MOST_KEYS)));
+    times.extend(scattered_times(0.0..scene.duration, SCATTERED).chain(keys.take(MOST_KEYS)));
+    for span in eventful_spans(stage, object, None) {
+        times.extend(scattered_times(span, SCATTERED));
+    }
     times
 }
 
@@ -324,6 +358,13 @@ fn emitter_times(stage: Stage, object: usize, emitter: &Emitter) -> Vec<f64> {
             times.push(stage.scene.start(object) + own);
         }
     }
-    times.extend(scattered_times(stage, SCATTERED).map(|time| time.min(LATEST)));
+    let across = scattered_times(0.0..stage.scene.duration, SCATTERED);
+    times.extend(across.map(|time| time.min(LATEST)));
+
+    let start = stage.scene.start(object);
+    for span in eventful_spans(stage, object, emitter.spec.last_key()) {
+        let within = scattered_times(span, 2 * SCATTERED);
+        times.extend(within.map(|time| time.min(start + LATEST)));
+    }
     times
 }

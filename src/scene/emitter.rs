@@ -147,6 +147,15 @@ impl ParticleSpec {
             || self.look.intensity.varies()
     }
 
+    /// The time of the last key that changes how far its particles reach.
+    pub fn last_key(&self) -> Option<f64> {
+        let ranges = [&self.speed, &self.lifetime, &self.size].map(Keyed::curve);
+        let curves = ranges
+            .into_iter()
+            .chain([self.direction.curve(), self.spread.curve()]);
+        curves.flatten().map(|curve| curve.end()).reduce(f64::max)
+    }
+
     /// The longest time from a birth to the death of its last descendant.
     pub fn horizon(&self) -> f64 {
         self.generations().map(|(spec, _)| spec.lifetimes.max).sum()

@@ -34,6 +34,20 @@ impl Placement {
         keys.map(|key| key.time)
     }
 
+    /// The time of the last key of its position, rotation and scale.
+    pub fn last_key(&self) -> Option<f64> {
+        let curves = [
+            self.position.curve(),
+            self.rotation.curve(),
+            self.scale.curve(),
+        ];
+        curves
+            .into_iter()
+            .flatten()
+            .map(|curve| curve.end())
+            .reduce(f64::max)
+    }
+
     pub fn spin_at(&self, time: f64) -> DQuat {
         match self.spin.try_normalize() {
             Some(axis) => {

@@ -173,6 +173,30 @@ fn the_framing_camera_takes_in_what_comes_later() {
     assert!(right - left > 150);
 }
 
+#[test]
+fn the_framing_camera_takes_in_a_short_move() {
+    let ball = "children: [Mesh(geometry: Sphere(), position: (5, 0, 0))]";
+    for (time, objects) in [
+        (0.1, format!("Group(rotation: [(0, (0, 0, 0)), (0.1, (0, 0, 180)), (0.2, (0, 0, 0))], {ball})")),
+        (0.1, format!("Group(duration: 0.2, spin: (0, 0, 1800), {ball})")),
+        (0.6, "Emitter(rate: 500, lifetime: 0.1, spread: 180, speed: [(0.4, 1), (0.5, 30), (0.6, 30), (0.7, 1)])".into()),
+    ] {
+        let [left, top, right, bottom] = at(time, "seed: 0", &objects).extent();
+        assert!(left > 0 && top > 0 && right < 199 && bottom < 199, "{objects}");
+        assert!(right > left, "{objects}");
+    }
+}
+
+#[test]
+fn the_framing_camera_leaves_out_what_is_over_by_time_zero() {
+    let arrived =
+        "Mesh(geometry: Sphere(), delay: -5, position: [(0, (-100, 0, 0)), (4, (0, 0, 0))])";
+    assert_eq!(
+        at(0.0, "seed: 0", arrived).extent(),
+        at(0.0, "seed: 0", "Mesh(geometry: Sphere())").extent()
+    );
+}
+
 const SWIRL: &str = r#"Emitter(position: (0, -0.8, 0), rate: 60, lifetime: 1..1.6, spread: 25, size: 0.15,
     forces: [Turbulence(2, 0.5)], blend: Additive, intensity: Noise(0.5..1, 2),
     color_over_life: [(0, "transparent"), (0.2, "white"), (1, "transparent")],
