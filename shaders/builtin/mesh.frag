@@ -5,7 +5,7 @@
 
 uniform vec4 sv_base_color;
 uniform vec3 sv_emissive;
-// Specular colour and shininess; or metalness, roughness and the strength of occlusion.
+// Specular colour and shininess; or metalness, roughness, the strength of occlusion, and transmission.
 uniform vec4 sv_finish_values;
 uniform bool sv_additive;
 uniform float sv_cutoff;
@@ -16,6 +16,8 @@ uniform uvec2 sv_texture;
 uniform vec2 sv_uv_scale;
 // From a bump map's slopes to the mesh's tangents, with its strength.
 uniform mat2 sv_bump;
+// All that is opaque, with mipmaps.
+uniform sampler2D sv_behind;
 
 // Each matrix holds a UV transform, and in its last cell the UV set.
 uniform sampler2D sv_color_map, sv_opacity_map, sv_normal_map, sv_height_map;
@@ -64,11 +66,6 @@ vec3 sv_bumped(vec3 n) {
     return n;
 }
 
-vec3 sv_surface_normal(vec3 to_eye) {
-    vec3 n = sv_unit(sv_normal, to_eye);
-    return sv_bumped(n) * sv_visible_side(n);
-}
-
 // With straight alpha, which includes the coverage of a shape's `outline`.
 vec4 sv_surface_color(out float outline) {
     vec4 color = sv_base_color;
@@ -96,6 +93,19 @@ vec4 sv_surface_color(out float outline) {
     return vec4(color.rgb, color.a * outline);
 }
 
+// What is opaque behind this fragment, premultiplied. A rough surface scatters it.
+vec4 sv_seen_through(float roughness) {
+    // In picture heights, at a roughness of 1.
+    const float WIDEST_BLUR = 0.12;
+
+    float blur = roughness * roughness * WIDEST_BLUR * u_resolution.y;
+    float level = log2(blur + 1e-6);
+    vec4 uvs = (gl_FragCoord.xyxy + vec4(-0.5, -0.5, 0.5, 0.5) * blur) / u_resolution.xyxy;
+    vec4 lower = textureLod(sv_behind, uvs.xy, level) + textureLod(sv_behind, uvs.zy, level);
+    vec4 upper = textureLod(sv_behind, uvs.xw, level) + textureLod(sv_behind, uvs.zw, level);
+    return (lower + upper) / 4.0;
+}
+
 vec3 sv_lit(vec3 color, vec3 n, vec3 to_eye) {
 #if defined(SV_PHONG)
     vec3 specular = sv_finish_values.rgb;
@@ -118,7 +128,17 @@ vec3 sv_lit(vec3 color, vec3 n, vec3 to_eye) {
     float strength = sv_finish_values.z;
     occlusion = mix(1.0, sv_map(sv_occlusion_map, sv_occlusion_uv).r, strength);
 #endif
-    return sv_metallic_roughness(color, metallic, roughness, occlusion, sv_position, n, to_eye);
+    float transmission = sv_finish_values.w;
+    vec3 lit = sv_metallic_roughness(
+        color, metallic, roughness, occlusion, transmission, sv_position, n, to_eye
+    );
+#ifdef SV_TRANSMISSION
+    vec3 passed = color * (1.0 - metallic) * transmission * sv_entering_share(roughness, n, to_eye);
+    vec4 behind = sv_seen_through(roughness);
+    lit += passed * behind.rgb;
+    sv_cover = 1.0 - dot(passed, vec3(1.0 / 3.0)) * (1.0 - behind.a);
+#endif
+    return lit;
 
 #else
     return color;
@@ -135,13 +155,22 @@ vec3 sv_emitted() {
 
 void main() {
     vec3 to_eye = sv_to_eye(sv_position);
-    vec3 n = sv_surface_normal(to_eye);
+    vec3 smooth_normal = sv_unit(sv_normal, to_eye);
+    float side = sv_visible_side(smooth_normal);
+    vec3 n = sv_bumped(smooth_normal) * side;
+#ifdef SV_SHADOWS
+    sv_find_shadows(sv_position, smooth_normal * side);
+#endif
 
     float outline;
     vec4 color = sv_surface_color(outline);
     color.rgb = sv_lit(color.rgb, n, to_eye) + sv_emitted();
 #ifdef SV_SHADE
     color = shade(Fragment(sv_position + u_camera, n, sv_uvs.xy, color, sv_life, sv_instance));
+#endif
+
+#if defined(SV_CASTS) && defined(SV_TRANSMISSION)
+    if (sv_finish_values.w > 0.5) discard;
 #endif
 
     int element = 0;

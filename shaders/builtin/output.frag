@@ -1,8 +1,12 @@
-// From resolved light, which is linear and premultiplied, to the final picture: straight alpha,
-// sRGB, top row first.
+// From the scene's light to the final picture: straight alpha, sRGB, top row first.
+#include "samples.glsl"
+#include "tonemap.glsl"
 
-uniform sampler2D sv_light;
 uniform int sv_height;
+uniform float sv_exposure;
+// The bloom, and the size of a pixel in its UVs.
+uniform sampler2D sv_glow;
+uniform vec2 sv_glow_scale;
 
 out vec4 sv_result;
 
@@ -20,9 +24,32 @@ float sv_checkerboard(ivec2 at) {
     return ((at.x ^ at.y) & 16) == 0 ? 0.12 : 0.2;
 }
 
+// Each sample is tone mapped by itself. One bright sample would fill a plain mean, and leave an
+// edge with stairs.
+vec4 sv_resolved(ivec2 at) {
+    vec3 glow = vec3(0.0);
+#ifdef SV_BLOOM
+    glow = textureLod(sv_glow, (vec2(at) + 0.5) * sv_glow_scale, 0.0).rgb;
+#endif
+
+    vec4 sum = vec4(0.0);
+    for (int number = 0; number < SV_SAMPLES; number++) {
+        vec4 light = sv_sample(at, number);
+        sum += vec4(sv_tonemap(light.rgb * sv_exposure + glow), clamp(light.a, 0.0, 1.0));
+    }
+    return sum / float(SV_SAMPLES);
+}
+
+// Within half a level of 0, and evenly spread, by the R2 sequence of Roberts. The steps are in
+// units of 2^-32, so that whole numbers wrap exactly.
+float sv_dither(ivec2 at) {
+    uint phase = uint(at.x) * 3242174889u + uint(at.y) * 2447445414u;
+    return (float(phase >> 8) / 16777216.0 - 0.5) * 0.98 / 255.0;
+}
+
 void main() {
     ivec2 at = ivec2(gl_FragCoord.x, float(sv_height) - gl_FragCoord.y);
-    vec4 color = clamp(texelFetch(sv_light, at, 0), 0.0, 1.0);
+    vec4 color = sv_resolved(at);
 
 #ifdef SV_TRANSPARENT
     // Additive light covers nothing, so its brightest channel stands in for alpha.
@@ -37,4 +64,7 @@ void main() {
 #endif
 
     sv_result = vec4(sv_encode_srgb(color.rgb), color.a);
+#ifdef SV_DITHER
+    sv_result.rgb += sv_dither(at);
+#endif
 }

@@ -91,6 +91,25 @@ vec4 sv_sample_cell(SvCell cell, vec2 uv, float texels, bool nearest, bool wraps
     return vec4(color.rgb / max(color.a, 1e-6), color.a);
 }
 
+#ifdef SV_ANISOTROPY
+// Several samples along the longer side of a pixel's footprint, each as sharp as its shorter side.
+vec4 sv_sample_at_slant(SvCell cell, vec2 uv, vec2 dx, vec2 dy, bool wraps) {
+    vec2 spans = max(vec2(length(dx * vec2(cell.size)), length(dy * vec2(cell.size))), 1.0);
+    vec2 longer = spans.x > spans.y ? dx : dy;
+    float longest = max(spans.x, spans.y);
+    float count = min(ceil(longest / min(spans.x, spans.y) - 0.05), float(SV_ANISOTROPY));
+
+    vec4 sum = vec4(0.0);
+    for (float number = 0.5; number < count; number++) {
+        vec2 at = uv + longer * (number / count - 0.5);
+        at = wraps ? fract(at) : clamp(at, 0.0, 1.0);
+        vec4 color = sv_sample_cell(cell, at, longest / count, false, wraps);
+        sum += vec4(color.rgb * color.a, color.a);
+    }
+    return vec4(sum.rgb / max(sum.a, 1e-6), sum.a / count);
+}
+#endif
+
 // The share of a pixel that lies in a rectangle, from its offset to the middle. All is in pixels.
 float sv_square_coverage(vec2 offset, vec2 size) {
     vec2 overlap = clamp(0.5 * size + 0.5 - abs(offset), vec2(0.0), min(size, 1.0));
@@ -157,6 +176,12 @@ vec4 sv_picture(
     out float outline
 ) {
     outline = 1.0;
+
+#ifdef SV_ANISOTROPY
+    if (SV_IS(kind, SV_CELL) && !nearest) {
+        return sv_sample_at_slant(cell, uv, dx, dy, wraps);
+    }
+#endif
 
     if (SV_HAS_CELL(kind)) {
         vec2 size = vec2(cell.size);

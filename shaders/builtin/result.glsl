@@ -1,13 +1,22 @@
-// Where a fragment goes: into the picture, or, with SV_INDEX, into the index picture.
+// Where a fragment goes: into the picture; with SV_INDEX, into the index picture; or, with SV_CASTS,
+// into the depth of a shadow map.
 
 #ifdef SV_INDEX
 layout(location = 0) out uint sv_object;
 layout(location = 1) out uvec4 sv_detail;
 layout(location = 2) out uvec4 sv_point;
 layout(location = 3) out uvec4 sv_direction;
-#else
+#elif !defined(SV_CASTS)
 layout(location = 0) out vec4 sv_result;
 #endif
+
+// Its alpha is how much it hides at its thickest.
+uniform vec4 sv_fog_color;
+// Where it starts, and 1 over the distance from there to where it is thickest.
+uniform vec2 sv_fog_range;
+
+// The alpha of an opaque fragment. It is less for glass with nothing behind it.
+float sv_cover = 1.0;
 
 // What the index picture keeps of a fragment. Its position is relative to the eye.
 struct SvHit {
@@ -40,6 +49,16 @@ void sv_finish(vec4 color, float outline, bool additive, float cutoff, SvHit hit
 #if defined(SV_BLENDED) && defined(SV_INDEX)
     if (color.a < SV_FAINTEST_PICK) discard;
 #endif
+#if defined(SV_BLENDED) && defined(SV_CASTS)
+    if (color.a < 0.5) discard;
+#endif
+
+#ifdef SV_FOG
+    float fog = clamp((length(hit.position) - sv_fog_range.x) * sv_fog_range.y, 0.0, 1.0);
+    // Added light covers nothing, and what is behind it has its fog already.
+    color.rgb = mix(color.rgb, additive ? vec3(0.0) : sv_fog_color.rgb, fog * sv_fog_color.a);
+    sv_cover = mix(sv_cover, 1.0, fog * sv_fog_color.a);
+#endif
 
 #if defined(SV_INDEX)
     // Zero is the background.
@@ -47,13 +66,14 @@ void sv_finish(vec4 color, float outline, bool additive, float cutoff, SvHit hit
     sv_detail = uvec4(hit.element, hit.instance, floatBitsToUint(hit.uv));
     sv_point = uvec4(floatBitsToUint(hit.position), 0u);
     sv_direction = uvec4(floatBitsToUint(hit.normal), 0u);
+#elif defined(SV_CASTS)
 #elif defined(SV_BLENDED)
     // Premultiplied, so that additive and covering sprites can share a draw call.
-    sv_result = vec4(color.rgb * color.a, additive ? 0.0 : color.a);
+    sv_result = vec4(color.rgb * color.a, additive ? 0.0 : color.a * sv_cover);
 #elif defined(SV_ALPHA_TO_COVERAGE)
     // In quarters, as some drivers round the coverage up, which would fatten the shape.
     sv_result = vec4(color.rgb, round(outline * 4.0) / 4.0);
 #else
-    sv_result = vec4(color.rgb, 1.0);
+    sv_result = vec4(color.rgb, sv_cover);
 #endif
 }

@@ -1,5 +1,5 @@
-// One triangle that covers the target.
+// One triangle that covers the target, as far away as anything can be.
 void main() {
     vec2 corner = vec2(gl_VertexID & 1, gl_VertexID >> 1);
-    gl_Position = vec4(corner * 4.0 - 1.0, 0.0, 1.0);
+    gl_Position = vec4(corner * 4.0 - 1.0, 1.0, 1.0);
 }

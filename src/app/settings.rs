@@ -20,6 +20,7 @@ pub(crate) struct Settings {
     pub seed: Option<u64>,
     pub shader_dir: Option<PathBuf>,
     pub assignments: Vec<Assignment>,
+    pub in_studio: bool,
     /// For each pixel.
     pub samples: u32,
     pub transparent: bool,
@@ -33,6 +34,7 @@ impl Settings {
             seed: self.seed,
             shader_dir: self.shader_dir.clone(),
             assignments: self.assignments.clone(),
+            in_studio: self.in_studio,
         }
     }
 

@@ -78,6 +78,7 @@ impl Stats {
             "load_ms": tidy(self.load.as_secs_f64() * 1e3),
             "frame_ms": tidy(self.frame_ms(usize::MAX).into()),
             "draw_calls": self.counts.draw_calls,
+            "shadow_maps": self.counts.shadow_maps,
             "particles": self.counts.particles,
             "triangles": self.counts.triangles,
         })

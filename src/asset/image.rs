@@ -44,6 +44,10 @@ impl Image {
     }
 
     pub fn decode(bytes: &[u8], path: &Path) -> Result<Self> {
+        if holds_light(bytes) {
+            let error = Diagnostic::error("an HDR or EXR image can only be an `environment`");
+            return Err(error.hint(FORMATS).in_file(path));
+        }
         Ok(Self {
             id: AssetId::default(),
             pixels: Self::decode_pixels(bytes).map_err(|error| error.in_file(path))?,
@@ -51,7 +55,7 @@ impl Image {
         })
     }
 
-    fn decode_pixels(bytes: &[u8]) -> Result<DynamicImage> {
+    pub(super) fn decode_pixels(bytes: &[u8]) -> Result<DynamicImage> {
         if bytes.is_empty() {
             return Err(Diagnostic::error("the file is empty"));
         }
@@ -126,6 +130,14 @@ fn has_two_channel_normals(samples: &RgbImage) -> bool {
         .filter(|Rgb([r, g, _])| signed(*r).hypot(signed(*g)) < 1.0);
 
     blue <= NOISE * count && directions.count() > count / 2
+}
+
+/// Whether its numbers are linear light of any brightness, and not sRGB.
+pub(super) fn holds_light(bytes: &[u8]) -> bool {
+    matches!(
+        format_of(bytes),
+        Some(ImageFormat::Hdr | ImageFormat::OpenExr)
+    )
 }
 
 pub(crate) fn format_of(bytes: &[u8]) -> Option<ImageFormat> {

@@ -5,6 +5,7 @@
 //! file declares are held to its length and to `limits` before memory is taken for them.
 
 pub(crate) mod convexity;
+pub(crate) mod environment;
 mod font;
 pub(crate) mod glsl;
 pub(crate) mod image;

@@ -103,6 +103,8 @@ pub(crate) struct Surface {
     pub color: Vec4,
     pub emissive: Vec3,
     pub shading: Shading,
+    /// The share of what is opaque behind it that shows through. None if it never lets any.
+    pub transmission: Option<f32>,
     pub blend: Blend,
     /// The alpha below which `Blend::Cutout` leaves a hole.
     pub cutoff: f32,
@@ -135,6 +137,7 @@ impl Default for Surface {
                 specular: Vec3::splat(DEFAULT_SPECULAR),
                 shininess: DEFAULT_SHININESS,
             },
+            transmission: None,
             blend: Blend::Opaque,
             cutoff: 0.5,
             double_sided: false,

@@ -28,6 +28,7 @@ pub(crate) const SET_ENTRIES: Limit = limit(1000, "entries in the `set` of a use
 pub(crate) const LAPS: Limit = limit(1000, "laps of a loop in the life of a particle");
 pub(crate) const PATH_STEPS: Limit = limit(100, "steps in a path");
 pub(crate) const LIGHTS: Limit = limit(16, "lights");
+pub(crate) const SHADOW_LIGHTS: Limit = limit(8, "lights with shadows");
 pub(crate) const INCLUDE_DEPTH: Limit = limit(32, "levels of nested includes");
 pub(crate) const SHADER_LINES: Limit = limit(200_000, "lines in a shader with its includes");
 pub(crate) const SHADER_TOKENS: Limit = limit(

@@ -105,6 +105,7 @@ impl Type {
         match self {
             Self::Record(record) => vec![record()],
             Self::Kinds(kinds) => kinds().records().collect(),
+            Self::Keyed(plain) => plain.records(),
             Self::Either(types) => types.iter().flat_map(Self::records).collect(),
             _ => Vec::new(),
         }

@@ -13,6 +13,7 @@ use crate::world::World;
 pub(super) const SPRITES_PER_TASK: usize = 1 << 13;
 
 /// Draws in their order, and the sprites that they refer to.
+#[derive(Default)]
 pub(crate) struct Layer<'a> {
     pub draws: Vec<Draw<'a>>,
     pub sprites: Vec<Sprite>,

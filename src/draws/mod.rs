@@ -10,6 +10,7 @@ mod halves;
 mod layer;
 mod lights;
 mod overlap;
+pub(crate) mod shadows;
 pub(crate) mod sort;
 mod sprite;
 mod sprite_builder;
@@ -38,8 +39,10 @@ pub(crate) struct DrawList<'a> {
     pub world: &'a World<'a>,
     pub view: &'a View,
     pub lights: ViewLights,
-    /// The three layers are drawn in this order.
+    /// The layers are drawn in this order.
     pub opaque: Layer<'a>,
+    /// Meshes that are opaque too, but show what is in the first layer through themselves.
+    pub glass: Layer<'a>,
     pub blended: Layer<'a>,
     pub on_top: Layer<'a>,
 }
@@ -99,6 +102,7 @@ impl<'a> DrawList<'a> {
             arranger,
             needs_sorting,
             opaque: UnsortedLayer::default(),
+            glass: UnsortedLayer::default(),
             blended: UnsortedLayer::default(),
             on_top: UnsortedLayer::default(),
         };
@@ -111,6 +115,7 @@ impl<'a> DrawList<'a> {
             view,
             lights: ViewLights::new(&world.lights, view),
             opaque: arranger.in_file_order(collector.opaque),
+            glass: arranger.in_file_order(collector.glass),
             blended: if needs_sorting {
                 arranger.back_to_front(collector.blended)
             } else {
@@ -118,6 +123,35 @@ impl<'a> DrawList<'a> {
             },
             on_top: arranger.back_to_front(collector.on_top),
         }
+    }
+
+    /// What `casters` put into a shadow map, all in the opaque layer. `view` is the light's.
+    pub fn of_casters(world: &'a World<'a>, view: &'a View, casters: &[usize]) -> Self {
+        let arranger = Arranger {
+            world,
+            view,
+            largest_point: 0.0,
+        };
+        let mut layer = UnsortedLayer::default();
+        for &object in casters {
+            shadows::add_caster(&mut layer, arranger, object);
+        }
+
+        Self {
+            world,
+            view,
+            lights: ViewLights::new(&[], view),
+            opaque: arranger.in_file_order(layer),
+            glass: Layer::default(),
+            blended: Layer::default(),
+            on_top: Layer::default(),
+        }
+    }
+
+    /// Whether any mesh shows what is behind it.
+    pub fn has_transmission(&self) -> bool {
+        let mut draws = self.glass.draws.iter().chain(&self.blended.draws);
+        draws.any(|draw| matches!(draw, Draw::Mesh { part, .. } if part.material.surface.transmission.is_some()))
     }
 
     /// `transform`, followed by the move of the eye to zero.
@@ -152,12 +186,13 @@ impl<'a> DrawList<'a> {
     }
 }
 
-/// Deals objects into the three layers.
+/// Deals objects into the layers.
 struct Collector<'a> {
     arranger: Arranger<'a>,
     /// Whether the blended layer will be sorted.
     needs_sorting: bool,
     opaque: UnsortedLayer<'a>,
+    glass: UnsortedLayer<'a>,
     blended: UnsortedLayer<'a>,
     on_top: UnsortedLayer<'a>,
 }
@@ -172,7 +207,11 @@ impl<'a> Collector<'a> {
             Body::Mesh(body) => {
                 for part in body.parts.iter() {
                     if body.instances > 0 && !part.mesh.indices.is_empty() {
-                        let layer = self.layer_for(part.material.surface.blend);
+                        let surface = &part.material.surface;
+                        let layer = match surface.transmission {
+                            Some(_) if !surface.blend.is_blended() => &mut self.glass,
+                            _ => self.layer_for(surface.blend),
+                        };
                         layer.add(Draw::Mesh {
                             object,
                             body,

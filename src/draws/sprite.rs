@@ -110,6 +110,15 @@ impl Style {
         self.with(Self::KIND, kind as u32)
     }
 
+    /// A light looks many ways at once, so what would lie in its view plane turns to it instead.
+    pub(super) fn facing_lamp(self) -> Self {
+        if self.field(Self::FACING) == Facing::Screen as u32 {
+            self.facing(Facing::Camera)
+        } else {
+            self
+        }
+    }
+
     pub(super) fn facing(self, facing: Facing) -> Self {
         self.with(Self::FACING, facing as u32)
     }

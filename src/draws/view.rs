@@ -11,6 +11,9 @@ pub(crate) struct View {
     pub size: [u32; 2],
     /// Right, up and backwards.
     pub axes: DMat3,
+    /// From the line of sight to the middle of the picture, in pixels. Only a light's view has one,
+    /// and it only counts in `projection`.
+    shift: DVec2,
     /// At a depth of 1.
     pixels_per_unit: f64,
 }
@@ -22,7 +25,12 @@ impl View {
             pixels_per_unit: f64::from(size[1]) / camera.height_at(1.0),
             camera,
             size,
+            shift: DVec2::ZERO,
         }
+    }
+
+    pub(super) fn shifted(self, shift: DVec2) -> Self {
+        Self { shift, ..self }
     }
 
     pub fn eye(&self) -> DVec3 {
@@ -102,7 +110,8 @@ impl View {
         let depth_shift = (far + near) / (near - far);
         let (z, w);
         if self.is_perspective() {
-            z = DVec4::new(0.0, 0.0, depth_shift, -1.0);
+            let skew = 2.0 * self.shift / DVec2::from(self.size.map(f64::from));
+            z = DVec4::new(skew.x, skew.y, depth_shift, -1.0);
             w = DVec4::Z * 2.0 * far * near / (near - far);
         } else {
             z = DVec4::Z * 2.0 / (near - far);

@@ -54,6 +54,7 @@ impl Viewer {
             Vec4::ZERO
         } else {
             self.scene
+                .atmosphere
                 .background
                 .at(self.scene.own_playhead(self.time, 0))
                 .0

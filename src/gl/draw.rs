@@ -95,6 +95,8 @@ pub(crate) struct Pipeline {
     pub viewport: [i32; 4],
     pub tests_depth: bool,
     pub writes_depth: bool,
+    /// Puts what is nearer than `near` or farther than `far` on that plane, and does not cut it off.
+    pub clamps_depth: bool,
     /// With premultiplied alpha.
     pub blends: bool,
     pub alpha_to_coverage: bool,
@@ -177,6 +179,7 @@ impl Pipeline {
     unsafe fn apply(&self, api: &glow::Context) {
         let switches = [
             (glow::DEPTH_TEST, self.tests_depth),
+            (glow::DEPTH_CLAMP, self.clamps_depth),
             (glow::BLEND, self.blends),
             (glow::SAMPLE_ALPHA_TO_COVERAGE, self.alpha_to_coverage),
             (glow::SAMPLE_ALPHA_TO_ONE, self.alpha_to_coverage),

@@ -57,6 +57,28 @@ impl Framebuffer {
         }
     }
 
+    /// For drawing depth alone into a layer of `array`, which must outlive it.
+    pub fn of_depth_layer(gl: &Gl, array: &GpuTexture, layer: u32) -> Outcome<Self> {
+        let api = gl.api();
+        unsafe {
+            let handle = gl.own(api.create_framebuffer(), glow::Context::delete_framebuffer)?;
+            api.bind_framebuffer(glow::FRAMEBUFFER, Some(handle.id));
+            array.attach_depth_layer(layer);
+            api.draw_buffer(glow::NONE);
+            api.read_buffer(glow::NONE);
+
+            if api.check_framebuffer_status(glow::FRAMEBUFFER) != glow::FRAMEBUFFER_COMPLETE {
+                return Err(out_of_memory());
+            }
+            Ok(Self {
+                handle,
+                colors: Vec::new(),
+                depth: None,
+                size: array.size,
+            })
+        }
+    }
+
     pub(super) fn bind(&self) {
         let api = self.handle.gl.api();
         unsafe {
@@ -129,6 +151,7 @@ impl Gl {
             api.disable(glow::SCISSOR_TEST);
             api.disable(glow::SAMPLE_ALPHA_TO_COVERAGE);
             api.disable(glow::SAMPLE_ALPHA_TO_ONE);
+            api.disable(glow::DEPTH_CLAMP);
             api.polygon_mode(glow::FRONT_AND_BACK, glow::FILL);
             api.bind_sampler(0, None);
             api.active_texture(glow::TEXTURE0);

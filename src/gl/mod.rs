@@ -24,7 +24,9 @@ pub(crate) use draw::{
 pub(crate) use framebuffer::Framebuffer;
 use glow::HasContext;
 pub(crate) use program::{Program, ShaderStage, ShaderUnit, UniformShape, Uniforms};
-pub(crate) use texture::{GpuSampler, GpuTexture, Sampling, TexelFormat, TextureLayout, WrapMode};
+pub(crate) use texture::{
+    Filtering, GpuSampler, GpuTexture, Sampling, TexelFormat, TextureLayout, WrapMode,
+};
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Outcome};
@@ -36,6 +38,8 @@ pub(crate) struct Limits {
     pub layers: u32,
     pub samples: u32,
     pub point_size: f32,
+    /// 1 without the extension.
+    pub anisotropy: u32,
 }
 
 impl Limits {
@@ -51,7 +55,14 @@ impl Limits {
 
         let color_samples = number(glow::MAX_COLOR_TEXTURE_SAMPLES);
         let depth_samples = number(glow::MAX_DEPTH_TEXTURE_SAMPLES);
+        let mut extensions = api.supported_extensions().iter();
+        let has_anisotropy = extensions.any(|name| name.ends_with("_texture_filter_anisotropic"));
         Self {
+            anisotropy: if has_anisotropy {
+                number(glow::MAX_TEXTURE_MAX_ANISOTROPY)
+            } else {
+                1
+            },
             side: number(glow::MAX_TEXTURE_SIZE).min(viewport[0].min(viewport[1]) as u32),
             layers: number(glow::MAX_ARRAY_TEXTURE_LAYERS),
             samples: color_samples.min(depth_samples),
@@ -80,6 +91,9 @@ impl Gl {
                 version.major, version.minor
             ));
         }
+
+        // Nothing turns this off again.
+        unsafe { api.enable(glow::TEXTURE_CUBE_MAP_SEAMLESS) };
 
         Ok(Self(Rc::new(Shared {
             limits: unsafe { Limits::query(&api) },

@@ -1,9 +1,14 @@
 //! Textures and samplers.
 
+use std::ops::Range;
+
 use glow::{HasContext, PixelUnpackData};
 
 use super::{Gl, Handle};
 use crate::base::error::Outcome;
+
+const CUBE_FACES: Range<u32> =
+    glow::TEXTURE_CUBE_MAP_POSITIVE_X..glow::TEXTURE_CUBE_MAP_NEGATIVE_Z + 1;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum TexelFormat {
@@ -63,6 +68,7 @@ impl TexelFormat {
 pub(crate) enum TextureLayout {
     Flat { levels: u32 },
     Array { layers: u32 },
+    Cube { levels: u32 },
     Multisampled { samples: u32 },
 }
 
@@ -73,6 +79,7 @@ impl TextureLayout {
         match self {
             Self::Flat { .. } => glow::TEXTURE_2D,
             Self::Array { .. } => glow::TEXTURE_2D_ARRAY,
+            Self::Cube { .. } => glow::TEXTURE_CUBE_MAP,
             Self::Multisampled { .. } => glow::TEXTURE_2D_MULTISAMPLE,
         }
     }
@@ -105,7 +112,14 @@ impl GpuTexture {
 
         texture.bind();
         match layout {
-            TextureLayout::Flat { levels } => texture.allocate_levels(levels as i32),
+            TextureLayout::Flat { levels } => {
+                texture.allocate_levels(glow::TEXTURE_2D, levels as i32)
+            }
+            TextureLayout::Cube { levels } => {
+                for face in CUBE_FACES {
+                    texture.allocate_levels(face, levels as i32);
+                }
+            }
             TextureLayout::Array { layers } => texture.allocate_layers(layers as i32),
             TextureLayout::Multisampled { samples } => {
                 let samples = texture.allocate_samples(samples as i32);
@@ -117,7 +131,7 @@ impl GpuTexture {
         Ok(texture)
     }
 
-    fn allocate_levels(&self, levels: i32) {
+    fn allocate_levels(&self, target: u32, levels: i32) {
         let FormatDetails {
             internal,
             channels,
@@ -130,7 +144,7 @@ impl GpuTexture {
             let [width, height] = self.size.map(|side| (side as i32 >> level).max(1));
             unsafe {
                 self.api().tex_image_2d(
-                    glow::TEXTURE_2D,
+                    target,
                     level,
                     internal as i32,
                     width,
@@ -202,7 +216,7 @@ impl GpuTexture {
     pub fn samples(&self) -> u32 {
         match self.layout {
             TextureLayout::Multisampled { samples } => samples,
-            TextureLayout::Flat { .. } | TextureLayout::Array { .. } => 1,
+            _ => 1,
         }
     }
 
@@ -226,6 +240,54 @@ impl GpuTexture {
             } else {
                 api.tex_sub_image_2d(target, z, x, y, width, height, channels, kind, data);
             }
+        }
+    }
+
+    /// Fills a level of a cube with its six faces, one after another.
+    pub fn write_cube(&self, level: u32, bytes: &[u8]) {
+        let format = self.format.details();
+        let side = (self.size[0] >> level).max(1);
+        let face_bytes = format.bytes_for([side; 2]);
+        assert_eq!(bytes.len(), face_bytes * CUBE_FACES.len());
+
+        let FormatDetails { channels, kind, .. } = format;
+        let side = side as i32;
+        self.bind();
+        for (face, bytes) in CUBE_FACES.zip(bytes.chunks(face_bytes)) {
+            let data = PixelUnpackData::Slice(Some(bytes));
+            unsafe {
+                self.api().tex_sub_image_2d(
+                    face,
+                    level as i32,
+                    0,
+                    0,
+                    side,
+                    side,
+                    channels,
+                    kind,
+                    data,
+                );
+            }
+        }
+    }
+
+    /// Averages the first level into the others.
+    pub fn fill_mipmaps(&self) {
+        self.bind();
+        unsafe { self.api().generate_mipmap(self.layout.target()) }
+    }
+
+    /// Makes a layer of an array the depth of the bound framebuffer.
+    pub(super) fn attach_depth_layer(&self, layer: u32) {
+        let id = Some(self.handle.id);
+        unsafe {
+            self.api().framebuffer_texture_layer(
+                glow::FRAMEBUFFER,
+                glow::DEPTH_ATTACHMENT,
+                id,
+                0,
+                layer as i32,
+            );
         }
     }
 
@@ -264,29 +326,64 @@ pub(crate) enum WrapMode {
     Clamp = glow::CLAMP_TO_EDGE,
 }
 
+/// How a texture is read between its texels.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Filtering {
+    Nearest,
+    /// Within the first level.
+    Bilinear,
+    /// With mipmaps, and up to so many samples along a slant. That must be within the limit.
+    Trilinear {
+        anisotropy: u32,
+    },
+    /// The share of the four nearest depths that are not less than a given one.
+    Comparing,
+}
+
 /// How a texture is read between and beyond its texels.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Sampling {
     /// Along U and V.
     pub wrap: [WrapMode; 2],
-    pub nearest: bool,
+    pub filtering: Filtering,
+}
+
+impl Sampling {
+    pub const BILINEAR: Self = Self::clamped(Filtering::Bilinear);
+    pub const TRILINEAR: Self = Self::clamped(Filtering::Trilinear { anisotropy: 1 });
+
+    pub const fn clamped(filtering: Filtering) -> Self {
+        Self {
+            wrap: [WrapMode::Clamp; 2],
+            filtering,
+        }
+    }
 }
 
 pub(crate) struct GpuSampler(Handle<glow::Sampler>);
 
 impl GpuSampler {
-    pub fn new(gl: &Gl, Sampling { wrap, nearest }: Sampling) -> Outcome<Self> {
-        let (magnify, minify) = if nearest {
-            (glow::NEAREST, glow::NEAREST)
-        } else {
-            (glow::LINEAR, glow::LINEAR_MIPMAP_LINEAR)
+    pub fn new(gl: &Gl, Sampling { wrap, filtering }: Sampling) -> Outcome<Self> {
+        let (magnify, minify) = match filtering {
+            Filtering::Nearest => (glow::NEAREST, glow::NEAREST),
+            Filtering::Bilinear | Filtering::Comparing => (glow::LINEAR, glow::LINEAR),
+            Filtering::Trilinear { .. } => (glow::LINEAR, glow::LINEAR_MIPMAP_LINEAR),
         };
-        let settings = [
+        let mut settings = vec![
             (glow::TEXTURE_WRAP_S, wrap[0] as u32),
             (glow::TEXTURE_WRAP_T, wrap[1] as u32),
             (glow::TEXTURE_MAG_FILTER, magnify),
             (glow::TEXTURE_MIN_FILTER, minify),
         ];
+        match filtering {
+            Filtering::Comparing => {
+                settings.push((glow::TEXTURE_COMPARE_MODE, glow::COMPARE_REF_TO_TEXTURE))
+            }
+            Filtering::Trilinear { anisotropy } if anisotropy > 1 => {
+                settings.push((glow::TEXTURE_MAX_ANISOTROPY, anisotropy));
+            }
+            _ => {}
+        }
 
         let api = gl.api();
         unsafe {

@@ -48,7 +48,8 @@ fn visit(value_type: &Type, found: &mut Vec<Declared>) {
         }
         Type::Choice(choice) => _ = is_new(Declared::Choice(choice())),
         Type::List(inner) | Type::Map(inner) | Type::Keys(inner) => visit(inner, found),
-        Type::Keyed(_) => {
+        Type::Keyed(plain) => {
+            visit(plain, found);
             for form in keyed_forms() {
                 visit(&form, found);
             }

@@ -13,6 +13,18 @@ use crate::document::schema::{Allowed, FieldSchema, KindsSchema, Type};
 const START: &str = "<!-- schema: ";
 const END: &str = "<!-- end -->";
 
+/// `EnvironmentSource` is "environment source".
+fn name_in_words(name: &str) -> String {
+    let mut words = String::new();
+    for letter in name.chars() {
+        if letter.is_uppercase() && !words.is_empty() {
+            words.push(' ');
+        }
+        words.push(letter.to_ascii_lowercase());
+    }
+    words
+}
+
 fn type_in_words(value_type: &Type) -> String {
     match value_type {
         Type::Boolean => "`true` or `false`".into(),
@@ -30,7 +42,7 @@ fn type_in_words(value_type: &Type) -> String {
         Type::Map(_) => "map".into(),
         Type::Keys(_) | Type::Key(_) => "keys".into(),
         Type::Record(record) => format!("`{}(...)`", record().tag),
-        Type::Kinds(kinds) => kinds().name.to_lowercase(),
+        Type::Kinds(kinds) => name_in_words(kinds().name),
         Type::Choice(choice) => {
             let names = choice()
                 .options
@@ -144,7 +156,7 @@ impl Tables {
     fn kinds(&mut self, kinds: &KindsSchema) -> Vec<String> {
         let mut rows = vec![format!(
             "| {} | meaning |\n|---|---|",
-            kinds.name.to_lowercase()
+            name_in_words(kinds.name)
         )];
         for record in kinds.records() {
             let mut meaning = record.doc.clone();

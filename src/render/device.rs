@@ -1,10 +1,16 @@
 //! What every pass draws with.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::keys::{ProgramKey, ScreenKey};
 use super::pages::Pages;
+use super::passes::{FloorShadow, ShadowMaps};
 use super::programs::Programs;
 use super::resources::Resources;
 use crate::base::error::Outcome;
-use crate::gl::{Buffer, Gl};
+use crate::gl::{Buffer, Gl, Program};
+use crate::scene::Scene;
 
 /// A context, and all that a scene has on it.
 pub(super) struct Device {
@@ -15,6 +21,11 @@ pub(super) struct Device {
     pub pages: Option<Pages>,
     /// The sprites or the sorted triangles of the draw call under way.
     pub stream: Buffer,
+    /// These two are kept from one frame to the next. None while the scene has no use for them.
+    pub shadows: RefCell<Option<ShadowMaps>>,
+    pub floor: RefCell<Option<FloorShadow>>,
+    /// How many scenes it has had, which tells one from the next.
+    pub load: u64,
 }
 
 impl Device {
@@ -24,7 +35,15 @@ impl Device {
             resources: Resources::new(gl.clone()),
             pages: None,
             stream: Buffer::new(&gl, &[0_u32])?,
+            shadows: RefCell::default(),
+            floor: RefCell::default(),
+            load: 0,
             gl,
         })
+    }
+
+    pub fn screen_program(&self, scene: &Scene, key: ScreenKey) -> Outcome<Rc<Program>> {
+        self.programs
+            .get(&scene.builtins, ProgramKey::Screen(key), None)
     }
 }

@@ -21,7 +21,9 @@ use glam::Vec4;
 use image::RgbaImage;
 use painter::ObjectFilter;
 pub(crate) use passes::index::{Intersection, id_color};
-use passes::{ColorPass, FinishPass, IndexPass, OutlinePass, ResolvePass, index};
+use passes::{
+    BloomPass, ColorPass, FinishPass, FloorShadow, IndexPass, OutlinePass, ShadowMaps, index,
+};
 use prepare::InUse;
 use targets::Targets;
 
@@ -48,6 +50,8 @@ pub(crate) struct Finish {
 pub(crate) struct Counts {
     /// Of the colour pass.
     pub draw_calls: usize,
+    /// Those that had to be drawn, and were not kept from an earlier picture.
+    pub shadow_maps: usize,
     pub particles: usize,
     pub triangles: u64,
 }
@@ -102,32 +106,41 @@ impl Renderer {
         let size = list.view.size;
         let targets = Targets::reuse_or_make(&mut self.targets, &device.gl, size, self.samples)?;
 
+        let shadow_maps = ShadowMaps::update(device, list)? + FloorShadow::update(device, list)?;
+
+        let air = &list.world.air;
         let background = if finish.transparent {
             Vec4::ZERO
         } else {
-            color::premultiply(list.world.background)
+            color::premultiply(air.background)
         };
+        let shows_sky = !finish.transparent && air.has_backdrop();
         let color_pass = ColorPass {
-            canvas: &targets.scene,
+            targets,
             background,
+            shows_sky,
         };
         let draw_calls = color_pass.run(device, list)?;
 
-        if let Some(resolved) = &targets.resolved {
-            let resolve_pass = ResolvePass {
-                samples: targets.scene.color(),
-                target: resolved,
+        let samples = targets.scene.color();
+        let mut glow = None;
+        if let Some(bloom) = air.bloom {
+            let bloom_pass = BloomPass {
+                samples,
+                levels: targets.bloom(&device.gl)?,
+                bloom,
             };
-            resolve_pass.run(device, &scene.builtins)?;
+            glow = Some(bloom_pass.run(device, list.world)?);
         }
 
         let finish_pass = FinishPass {
-            light: targets.light(),
+            samples,
+            glow,
             target: &targets.picture,
-            is_transparent: background.w < 1.0,
+            is_transparent: background.w < 1.0 && !shows_sky,
             checkerboard: finish.checkerboard,
         };
-        finish_pass.run(device, &scene.builtins)?;
+        finish_pass.run(device, list.world)?;
 
         if let Some(object) = finish.outlined {
             let canvas = targets.index(&device.gl)?;
@@ -138,11 +151,12 @@ impl Renderer {
                 index: canvas.color(),
                 target: &targets.picture,
             };
-            outline_pass.run(device, &scene.builtins)?;
+            outline_pass.run(device, scene)?;
         }
 
         Ok(Counts {
             draw_calls,
+            shadow_maps,
             particles: list.world.particle_count(),
             triangles: list.world.triangle_count(),
         })
@@ -168,6 +182,7 @@ impl Renderer {
         let gl = &self.device.gl;
         let targets = Targets::reuse_or_make(&mut self.targets, gl, view.size, self.samples)?;
 
+        ShadowMaps::update_for_picks(&self.device, &list)?;
         let picture = index::picture(&self.device, &list, targets.index(gl)?);
         gl.check().and(picture)
     }
@@ -180,7 +195,9 @@ impl Renderer {
         pixel: [u32; 2],
     ) -> Outcome<Option<Intersection>> {
         targets::check_picture_size(self.gl(), view.size)?;
-        index::intersection_at(&self.device, &self.list_draws(world, view), pixel)
+        let list = self.list_draws(world, view);
+        ShadowMaps::update_for_picks(&self.device, &list)?;
+        index::intersection_at(&self.device, &list, pixel)
     }
 
     fn list_draws<'a>(&self, world: &'a World, view: &'a View) -> DrawList<'a> {

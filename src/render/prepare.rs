@@ -4,14 +4,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::keys::{FinishKey, MeshKey, PassKind, ProgramKey, ResolveKey, SpriteKey};
+use super::keys::{Conditions, MeshKey, PassKind, ProgramKey, ScreenKey, SpriteKey};
 use super::pages::Pages;
 use super::uniforms::Fault;
 use super::{Renderer, uniforms};
 use crate::asset::AssetId;
 use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::error::{Error, Outcome, Status};
-use crate::base::limits;
 use crate::document::MOST_DIAGNOSTICS;
 use crate::draws::SpriteForm;
 use crate::scene::builtins::Builtins;
@@ -67,6 +66,9 @@ impl Renderer {
         let assets = self.upload_assets(scene)?;
         Pages::update(&mut self.device.pages, &self.device.gl, &scene.cells)?;
 
+        self.device.load += 1;
+        diagnostics.extend(self.check_anisotropy(scene));
+
         let fingerprints = scene.shaders.iter().map(|shader| shader.fingerprint);
         self.in_use = InUse {
             builtins: scene.builtins.id,
@@ -74,6 +76,21 @@ impl Renderer {
             assets,
         };
         Ok(())
+    }
+
+    fn check_anisotropy(&self, scene: &Scene) -> Option<Diagnostic> {
+        let asked = scene.atmosphere.anisotropy;
+        let most = self.gl().limits().anisotropy;
+        let place = scene
+            .atmosphere
+            .anisotropy_place
+            .clone()
+            .filter(|_| asked > most)?;
+
+        let message = format!(
+            "this driver's anisotropy is at most {most}, so images get that and not {asked}"
+        );
+        Some(Diagnostic::warning(message).at(place))
     }
 
     /// Returns those that the scene draws with.
@@ -95,6 +112,11 @@ impl Renderer {
                     assets.insert(map.image.id);
                 }
             }
+        }
+
+        if let Some((_, light)) = &scene.atmosphere.environment {
+            resources.environment(light)?;
+            assets.insert(light.id);
         }
 
         for image in scene.shaders.iter().flat_map(|one| one.data_textures()) {
@@ -156,26 +178,19 @@ impl Renderer {
             .objects
             .iter()
             .flat_map(|object| mesh_parts(&object.body));
-        // If fewer are there at some time, the programs for that are built when it is drawn.
-        let lights = scene.lights.len().min(limits::LIGHTS.most as usize);
+        let conditions = Conditions::at_most(scene);
         let meshes = parts.map(move |part| {
-            let key = MeshKey::new(part, lights, pass);
+            let key = MeshKey::new(part, conditions, pass);
             (ProgramKey::Mesh(key), part.material.shader.as_deref())
         });
 
         let sprites = scene.sprite_classes.iter().map(move |class| {
-            let key = SpriteKey::new(class, SpriteForm::Quads, pass);
+            let key = SpriteKey::new(class, SpriteForm::Quads, conditions, pass);
             (ProgramKey::Sprite(key), class.shader.as_deref())
         });
 
-        let screens = [
-            ProgramKey::Resolve(ResolveKey {
-                samples: self.samples,
-            }),
-            ProgramKey::Finish(FinishKey::default()),
-            ProgramKey::Outline,
-        ];
-        meshes.chain(sprites).chain(screens.map(|key| (key, None)))
+        let screens = ScreenKey::families(self.samples).map(|key| (ProgramKey::Screen(key), None));
+        meshes.chain(sprites).chain(screens)
     }
 
     fn check_alone(

@@ -8,6 +8,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cloud::Cloud;
+use crate::asset::environment::{Environment, LightLevel};
 use crate::asset::mesh::Mesh;
 use crate::asset::{AssetId, texture};
 use crate::base::error::{Error, Outcome};
@@ -21,6 +22,7 @@ pub(super) struct Resources {
     meshes: Cache<AssetId, MeshBuffers>,
     clouds: Cache<AssetId, Cloud>,
     textures: Cache<AssetId, GpuTexture>,
+    environments: Cache<AssetId, EnvironmentTextures>,
     samplers: Cache<Sampling, GpuSampler>,
 }
 
@@ -31,6 +33,7 @@ impl Resources {
             meshes: Cache::new(),
             clouds: Cache::new(),
             textures: Cache::new(),
+            environments: Cache::new(),
             samplers: Cache::new(),
         }
     }
@@ -39,6 +42,7 @@ impl Resources {
         self.meshes.retain(wanted);
         self.clouds.retain(wanted);
         self.textures.retain(wanted);
+        self.environments.retain(wanted);
     }
 
     pub fn mesh(&self, mesh: &Mesh) -> Outcome<Rc<MeshBuffers>> {
@@ -54,6 +58,11 @@ impl Resources {
     pub fn texture(&self, image: &texture::Texture) -> Outcome<Rc<GpuTexture>> {
         self.textures
             .get_or_make(image.id, || upload_texture(&self.gl, image))
+    }
+
+    pub fn environment(&self, light: &Environment) -> Outcome<Rc<EnvironmentTextures>> {
+        self.environments
+            .get_or_make(light.id, || EnvironmentTextures::new(&self.gl, light))
     }
 
     pub fn sampler(&self, sampling: Sampling) -> Outcome<Rc<GpuSampler>> {
@@ -130,6 +139,51 @@ impl MeshBuffers {
             attribute(&self.tangents, AttributeType::Float, 4),
             None,
         ]
+    }
+}
+
+pub(super) struct EnvironmentTextures {
+    pub reflections: GpuTexture,
+    /// Only that of an image has one.
+    pub backdrop: Option<GpuTexture>,
+}
+
+impl EnvironmentTextures {
+    fn new(gl: &Gl, light: &Environment) -> Outcome<Self> {
+        let layout = TextureLayout::Cube {
+            levels: light.reflections.len() as u32,
+        };
+        let reflections =
+            GpuTexture::new(gl, TexelFormat::RgbaHalf, light.reflections[0].size, layout)?;
+        for (level, number) in light.reflections.iter().zip(0..) {
+            reflections.write_cube(number, bytemuck::cast_slice(&level.texels));
+        }
+
+        // A driver that cannot hold the finest levels gets the rest.
+        let is_too_large = |level: &LightLevel| level.size[0].max(level.size[1]) > gl.limits().side;
+        let levels = &light.backdrop[light.backdrop.partition_point(is_too_large)..];
+        let mut backdrop = None;
+        if let Some(finest) = levels.first() {
+            let layout = TextureLayout::Flat {
+                levels: levels.len() as u32,
+            };
+            let texture = GpuTexture::new(gl, TexelFormat::RgbaHalf, finest.size, layout)?;
+            for (level, number) in levels.iter().zip(0..) {
+                texture.write(
+                    number,
+                    [0, 0],
+                    level.size,
+                    bytemuck::cast_slice(&level.texels),
+                );
+            }
+            backdrop = Some(texture);
+        }
+
+        gl.check()?;
+        Ok(Self {
+            reflections,
+            backdrop,
+        })
     }
 }
 

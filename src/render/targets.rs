@@ -10,11 +10,18 @@ use crate::gl::{Framebuffer, Gl, GpuTexture, TexelFormat, TextureLayout};
 pub(super) struct Targets {
     /// Linear and premultiplied, with every sample.
     pub scene: Canvas,
-    /// The same with one sample a pixel. None if `scene` has only one.
-    pub resolved: Option<Framebuffer>,
     /// As it is saved: sRGB, with straight alpha and the top row first.
     pub picture: Framebuffer,
+    behind: OnceCell<Framebuffer>,
+    bloom: OnceCell<Vec<BloomLevel>>,
     index: OnceCell<Canvas>,
+}
+
+pub(super) struct BloomLevel {
+    /// The light above the threshold, at this size.
+    pub light: Framebuffer,
+    /// The share of the bloom that comes from this level and the coarser ones.
+    pub glow: Framebuffer,
 }
 
 impl Targets {
@@ -37,31 +44,49 @@ impl Targets {
     }
 
     fn new(gl: &Gl, size: [u32; 2], samples: u32) -> Outcome<Self> {
-        let plain = |format| Framebuffer::new(gl, size, TextureLayout::PLAIN, &[format]);
-
-        let mut layout = TextureLayout::PLAIN;
-        let mut resolved = None;
-        if samples > 1 {
-            layout = TextureLayout::Multisampled { samples };
-            // A mean of half floats needs more digits than they have, or edges would shift a level.
-            resolved = Some(plain(TexelFormat::RgbaFloat)?);
-        }
-
+        let layout = match samples {
+            1 => TextureLayout::PLAIN,
+            _ => TextureLayout::Multisampled { samples },
+        };
         Ok(Self {
             scene: Canvas::new(gl, size, layout, &[TexelFormat::RgbaHalf])?,
-            resolved,
-            picture: plain(TexelFormat::Rgba8)?,
+            picture: Framebuffer::new(gl, size, TextureLayout::PLAIN, &[TexelFormat::Rgba8])?,
+            behind: OnceCell::new(),
+            bloom: OnceCell::new(),
             index: OnceCell::new(),
         })
     }
 
-    /// The scene's light after the resolve: linear, premultiplied and one sample a pixel, with
-    /// values above 1 where it is brighter than white.
-    pub fn light(&self) -> &GpuTexture {
-        match &self.resolved {
-            Some(resolved) => &resolved.colors[0],
-            None => self.scene.color(),
-        }
+    /// For a copy of what is opaque, with all its mipmaps. It is made when it is first needed.
+    pub fn behind(&self, gl: &Gl) -> Outcome<&Framebuffer> {
+        let [width, height] = self.picture.size;
+        let layout = TextureLayout::Flat {
+            levels: width.max(height).ilog2() + 1,
+        };
+        get_or_make(&self.behind, || {
+            Framebuffer::new(gl, self.picture.size, layout, &[TexelFormat::RgbaHalf])
+        })
+    }
+
+    /// From half the picture's size, halving and rounded up, to one texel. They are made when they
+    /// are first needed.
+    pub fn bloom(&self, gl: &Gl) -> Outcome<&[BloomLevel]> {
+        let make = || {
+            let mut levels = Vec::new();
+            let mut size = self.picture.size;
+            while size != [1, 1] || levels.len() < 2 {
+                size = size.map(|side| side.div_ceil(2));
+                // A large exposure would overflow half floats.
+                let plain =
+                    || Framebuffer::new(gl, size, TextureLayout::PLAIN, &[TexelFormat::RgbaFloat]);
+                levels.push(BloomLevel {
+                    light: plain()?,
+                    glow: plain()?,
+                });
+            }
+            Ok(levels)
+        };
+        get_or_make(&self.bloom, make).map(Vec::as_slice)
     }
 
     /// For the number of the object at each pixel. It is made when it is first needed.
@@ -91,10 +116,14 @@ impl Canvas {
         colors: &[TexelFormat],
     ) -> Outcome<Self> {
         let formats = [colors, &[TexelFormat::Depth]].concat();
-        Ok(Self {
-            framebuffer: Framebuffer::new(gl, size, layout, &formats)?,
+        Framebuffer::new(gl, size, layout, &formats).map(Self::on)
+    }
+
+    pub fn on(framebuffer: Framebuffer) -> Self {
+        Self {
+            framebuffer,
             opaque_depth: OnceCell::new(),
-        })
+        }
     }
 
     /// The first colour attachment.

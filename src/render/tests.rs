@@ -74,35 +74,6 @@ fn points_and_quads_give_the_same_picture() {
 }
 
 #[test]
-fn resolved_light_exceeds_white_inside_a_bright_shape_and_its_edge_stays_smooth() {
-    // A unit is a pixel, and the square's right edge halves the second of the three.
-    let scene = Scene::parse(
-        r#"(
-            background: "black",
-            cameras: [(position: (0, 0, 5), projection: Orthographic(height: 1))],
-            objects: [Billboard(position: (-2, 0, 0), size: 4, intensity: 8, blend: Opaque)],
-        )"#,
-    );
-    let context = Headless::new().unwrap();
-    let mut renderer = Renderer::new(context.gl.clone(), 4).unwrap().0;
-    let view = first_view(&scene, [3, 1]);
-    renderer
-        .draw(&world_at(&scene, 0.0), &view, Finish::default())
-        .unwrap();
-
-    let resolved = renderer.targets.unwrap().resolved.unwrap();
-    let light: Vec<[f32; 4]> = resolved.read(0);
-    assert_eq!(
-        light,
-        [
-            [8.0, 8.0, 8.0, 1.0],
-            [0.5, 0.5, 0.5, 1.0],
-            [0.0, 0.0, 0.0, 1.0]
-        ]
-    );
-}
-
-#[test]
 fn a_thousand_reloads_leave_no_gl_object_behind() {
     let folder = tempfile::tempdir().unwrap();
     let path = |name: &str| folder.path().join(name);

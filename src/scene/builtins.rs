@@ -16,7 +16,14 @@ macro_rules! embed {
 
 /// The name and the text of each file.
 const BUILT_IN: &[(&str, &str)] = embed![
+    "bloom_down.frag",
+    "bloom_extract.frag",
+    "bloom_up.frag",
     "common.glsl",
+    "environment.glsl",
+    "floor.frag",
+    "floor.vert",
+    "floor_shadow.frag",
     "hooks.glsl",
     "lighting.glsl",
     "mesh.frag",
@@ -27,11 +34,15 @@ const BUILT_IN: &[(&str, &str)] = embed![
     "picture.glsl",
     "resolve.frag",
     "result.glsl",
+    "samples.glsl",
     "screen.vert",
     "shadertoy.glsl",
+    "shadows.glsl",
+    "sky.frag",
     "sprite.frag",
     "sprite.glsl",
-    "sprite.vert"
+    "sprite.vert",
+    "tonemap.glsl"
 ];
 
 /// The program's own shaders, with any replacements from `--shader-dir`.
@@ -44,6 +55,12 @@ pub(crate) struct Builtins {
     /// Vertex and fragment.
     pub mesh: [Arc<Glsl>; 2],
     pub sprite: [Arc<Glsl>; 2],
+    pub sky: [Arc<Glsl>; 2],
+    pub floor: [Arc<Glsl>; 2],
+    pub floor_shadow: [Arc<Glsl>; 2],
+    pub bloom_extract: [Arc<Glsl>; 2],
+    pub bloom_down: [Arc<Glsl>; 2],
+    pub bloom_up: [Arc<Glsl>; 2],
     pub resolve: [Arc<Glsl>; 2],
     pub output: [Arc<Glsl>; 2],
     pub outline: [Arc<Glsl>; 2],
@@ -68,15 +85,26 @@ impl Builtins {
         }
 
         let screen = library.join("screen.vert")?;
+        let on_screen = |name| {
+            library
+                .join(name)
+                .map(|fragment| [screen.clone(), fragment])
+        };
         Ok(Self {
             id: AssetId::default(),
             hooks: library.join("hooks.glsl")?,
             shadertoy: library.join("shadertoy.glsl")?,
             mesh: [library.join("mesh.vert")?, library.join("mesh.frag")?],
             sprite: [library.join("sprite.vert")?, library.join("sprite.frag")?],
-            resolve: [screen.clone(), library.join("resolve.frag")?],
-            output: [screen.clone(), library.join("output.frag")?],
-            outline: [screen, library.join("outline.frag")?],
+            sky: on_screen("sky.frag")?,
+            floor: [library.join("floor.vert")?, library.join("floor.frag")?],
+            floor_shadow: on_screen("floor_shadow.frag")?,
+            bloom_extract: on_screen("bloom_extract.frag")?,
+            bloom_down: on_screen("bloom_down.frag")?,
+            bloom_up: on_screen("bloom_up.frag")?,
+            resolve: on_screen("resolve.frag")?,
+            output: on_screen("output.frag")?,
+            outline: on_screen("outline.frag")?,
             are_replaced,
         })
     }

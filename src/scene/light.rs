@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use crate::document::{Color, Direction, Keyed};
+use crate::document::{Color, ConeFields, Direction, Keyed};
 
 pub(crate) struct LightSpec {
     /// None for one of the scene's list, which is in the world's space.
@@ -10,6 +10,7 @@ pub(crate) struct LightSpec {
     pub source: LightSource,
     pub color: Keyed<Color>,
     pub intensity: Keyed<f64>,
+    pub has_shadows: bool,
 }
 
 pub(crate) enum LightSource {
@@ -18,4 +19,9 @@ pub(crate) enum LightSource {
     FollowsCamera(DVec3),
     /// An object's light is at zero of the object's own space.
     Point(Keyed<DVec3>),
+    Spot {
+        position: Keyed<DVec3>,
+        direction: Keyed<Direction>,
+        cone: ConeFields,
+    },
 }

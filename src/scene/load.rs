@@ -22,6 +22,10 @@ use crate::io::files::{Files, Record, Source, extension_of};
 /// The name of the scene around a file that is opened by itself.
 const MADE_UP_NAME: &str = "(no scene file)";
 
+/// The fields of that scene under `--studio`. Only what is far brighter than white glows.
+const STUDIO: &str =
+    "environment: Studio, lights: [], tonemap: Neutral, bloom: (0.15, 2), dither: true, ";
+
 #[derive(Clone)]
 pub(crate) struct Request {
     pub path: PathBuf,
@@ -30,6 +34,8 @@ pub(crate) struct Request {
     pub shader_dir: Option<PathBuf>,
     /// Made in this order, before the scene is read.
     pub assignments: Vec<Assignment>,
+    /// Shows a model that is opened by itself as in a photographer's studio.
+    pub in_studio: bool,
 }
 
 impl Request {
@@ -39,6 +45,7 @@ impl Request {
             seed: None,
             shader_dir: None,
             assignments: Vec::new(),
+            in_studio: false,
         }
     }
 }
@@ -75,7 +82,12 @@ pub(crate) fn load(files: &Files, request: &Request) -> Loaded {
 
 fn open(files: &Files, request: &Request) -> Result<Loaded> {
     let path = files.locate(request.path.clone())?;
-    if let Some(text) = scene_around(files, &path)? {
+    if request.in_studio && !model::EXTENSIONS.contains(&extension_of(&path).as_str()) {
+        let error = Diagnostic::error("--studio is for a model that is opened by itself");
+        let hint = "a scene can have `environment: Studio, tonemap: Neutral`";
+        return Err(error.hint(hint).in_file(&path).into_misuse());
+    }
+    if let Some(text) = scene_around(files, &path, request.in_studio)? {
         return Ok(load_lone_asset(files, &path, text, request));
     }
 
@@ -117,7 +129,7 @@ pub(super) fn load_source(
 }
 
 /// The text of a scene that shows just this model, image or shader. None if it is none of these.
-fn scene_around(files: &Files, path: &Path) -> Result<Option<String>> {
+fn scene_around(files: &Files, path: &Path, in_studio: bool) -> Result<Option<String>> {
     let extension = extension_of(path);
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     let file = path.file_name().unwrap_or_default().to_string_lossy();
@@ -139,12 +151,13 @@ fn scene_around(files: &Files, path: &Path) -> Result<Option<String>> {
         format!("Mesh(name: {name:?}, geometry: File({file:?}))")
     };
 
-    // Metal shows nothing but its surroundings, so a glTF model gets brighter ones.
-    let ambient = match extension.as_str() {
+    let light = match extension.as_str() {
+        _ if in_studio => STUDIO,
+        // Metal shows nothing but its surroundings, so a glTF model gets brighter ones.
         "gltf" | "glb" => "ambient: \"#787878\", ",
         _ => "",
     };
-    Ok(Some(format!("({ambient}objects: [{object}])")))
+    Ok(Some(format!("({light}objects: [{object}])")))
 }
 
 /// `mainImage` fills the picture, and `shade` a square that is as high.
@@ -187,6 +200,7 @@ fn load_lone_asset(files: &Files, path: &Path, text: String, request: &Request) 
 
     if let Some(scene) = &mut loaded.scene {
         scene.source = None;
+        scene.atmosphere.has_studio_floor = request.in_studio;
         if let Some(object) = scene.objects.first_mut() {
             turn_about_center(object);
         }

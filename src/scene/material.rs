@@ -10,7 +10,7 @@ use crate::asset::model;
 use crate::asset::surface::{Map, Shading, Surface};
 use crate::asset::tangents::Method;
 use crate::asset::texture::Texture;
-use crate::document::{self, Playhead};
+use crate::document::{self, Keyed, Playhead};
 
 #[derive(Clone, Default)]
 pub(crate) struct Material {
@@ -48,6 +48,16 @@ impl Material {
 pub(super) fn surface(material: &document::Material, playhead: Playhead) -> Surface {
     let shading = if *material.unlit {
         Shading::Unlit
+    } else if material.is_physical() {
+        let or = |stated: &Option<Keyed<f64>>, default| {
+            stated
+                .as_ref()
+                .map_or(default, |one| one.at(playhead) as f32)
+        };
+        Shading::MetallicRoughness {
+            metallic: or(&material.metallic, 0.0),
+            roughness: or(&material.roughness, 0.5),
+        }
     } else {
         Shading::Phong {
             specular: Vec3::splat(material.specular.at(playhead) as f32),
@@ -55,11 +65,13 @@ pub(super) fn surface(material: &document::Material, playhead: Playhead) -> Surf
         }
     };
     let emissive = material.emissive.at(playhead).0.truncate();
+    let transmission = &material.transmission;
 
     Surface {
         color: material.color.at(playhead).0,
         emissive: emissive * material.intensity.at(playhead) as f32,
         shading,
+        transmission: (transmission.greatest() > 0.0).then(|| transmission.at(playhead) as f32),
         blend: *material.blend,
         ..Surface::default()
     }

@@ -2,6 +2,7 @@
 //!
 //! A `Scene` is only made if nothing is wrong, never changes after that, and is free of GL.
 
+pub(crate) mod atmosphere;
 mod build;
 pub(crate) mod builtins;
 pub(crate) mod camera;
@@ -26,8 +27,9 @@ pub(crate) use matching::match_objects;
 use crate::asset::texture::Texture;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::{random, time};
-use crate::document::{Color, Keyed, Playhead};
+use crate::document::Playhead;
 use crate::io::files::Source;
+use atmosphere::Atmosphere;
 use builtins::Builtins;
 use camera::CameraSpec;
 use light::LightSpec;
@@ -38,8 +40,7 @@ use sprite::SpriteClass;
 pub(crate) struct Scene {
     /// None for a mesh, an image or a shader that was opened without a scene file.
     pub source: Option<Arc<Source>>,
-    pub background: Keyed<Color>,
-    pub ambient: Keyed<Color>,
+    pub atmosphere: Atmosphere,
     /// Those of the scene's list, then the objects. Empty if the framing camera serves.
     pub cameras: Vec<CameraSpec>,
     /// Likewise.

@@ -11,7 +11,8 @@ use super::picture::SpritePicture;
 use super::placement::Placement;
 use super::sprite::Look;
 use crate::asset::convexity::Convexity;
-use crate::asset::mesh::Mesh;
+use crate::asset::mesh::{Mesh, Topology};
+use crate::asset::surface::Blend;
 use crate::base::bounds::Bounds;
 use crate::base::color::Color16;
 pub(crate) use crate::document::Facing;
@@ -33,6 +34,8 @@ pub(crate) struct Object {
     /// False also under a hidden ancestor.
     pub visible: bool,
     pub pickable: bool,
+    /// If its body can.
+    pub casts_shadow: bool,
     pub body: Body,
 }
 
@@ -60,6 +63,19 @@ impl Body {
             Self::Billboard(_) => "billboard",
             Self::Points(_) => "points",
             Self::Emitter(_) => "emitter",
+        }
+    }
+
+    pub fn can_cast_shadow(&self) -> bool {
+        match self {
+            Self::Mesh(mesh) => mesh.parts.iter().any(MeshPart::can_cast_shadow),
+            Self::Billboard(billboard) => billboard.can_cast_shadow(),
+            Self::Points(points) => points.look.can_cast_shadow(),
+            Self::Emitter(emitter) => {
+                let mut generations = emitter.spec.generations();
+                generations.any(|(spec, _)| spec.look.can_cast_shadow())
+            }
+            Self::Group | Self::Use | Self::Camera | Self::Light(_) => false,
         }
     }
 
@@ -114,6 +130,15 @@ pub(crate) struct MeshPart {
     pub uv_range: [[Vec2; 2]; 2],
 }
 
+impl MeshPart {
+    /// Lines and points have no width in the world, and added light hides nothing.
+    pub fn can_cast_shadow(&self) -> bool {
+        self.mesh.topology == Topology::Triangles
+            && !self.material.wireframe
+            && self.material.surface.blend != Blend::Additive
+    }
+}
+
 impl MeshBody {
     /// The part that an element belongs to, by its number in the whole body.
     pub fn part_with(&self, element: u32) -> Option<&MeshPart> {
@@ -140,6 +165,12 @@ pub(crate) struct Billboard {
     pub facing: Facing,
     pub on_top: bool,
     pub seed: u64,
+}
+
+impl Billboard {
+    pub fn can_cast_shadow(&self) -> bool {
+        self.look.can_cast_shadow() && !self.on_top
+    }
 }
 
 pub(crate) struct Points {

@@ -116,6 +116,12 @@ impl Shader {
         self.uniforms.iter().any(Uniform::varies)
     }
 
+    pub fn changes_with_time(&self) -> bool {
+        self.files().any(ShaderFile::is_animated)
+            || self.has_keyed_uniform()
+            || self.varying_pictures().next().is_some()
+    }
+
     pub fn sets(&self, name: &str) -> bool {
         self.uniforms.iter().any(|uniform| uniform.name == name)
     }

@@ -24,6 +24,12 @@ pub(crate) struct Look {
     pub class: usize,
 }
 
+impl Look {
+    pub fn can_cast_shadow(&self) -> bool {
+        !self.blend.is_blended() && self.units == Units::World
+    }
+}
+
 /// Sprites that one program draws, and that can therefore share a draw call.
 #[derive(Clone)]
 pub(crate) struct SpriteClass {

@@ -5,13 +5,17 @@ use glam::{DVec3, Vec3};
 use super::Stage;
 use crate::base::diagnostic::Result;
 use crate::base::limits;
+use crate::document::{Direction, Keyed};
 use crate::scene::light::{LightSource, LightSpec};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Light {
     pub kind: LightKind,
+    /// Only a point light has one, which makes it a spot light.
+    pub cone: Option<Cone>,
     /// Linear, times the intensity.
     pub color: Vec3,
+    pub has_shadows: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -21,6 +25,15 @@ pub(crate) enum LightKind {
     /// As `Directional`, in the camera's axes.
     FollowsCamera(DVec3),
     Point(DVec3),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cone {
+    /// The unit vector that it shines along.
+    pub axis: DVec3,
+    /// From the axis, in radians: where it starts to fade, and where it ends.
+    pub inner: f64,
+    pub outer: f64,
 }
 
 impl Stage<'_> {
@@ -33,12 +46,18 @@ impl Stage<'_> {
             }
         }
 
-        limits::LIGHTS
-            .check(lights.len() as f64)
-            .map_err(|mut error| {
-                error.message += &format!(", at {time} s");
-                error
-            })?;
+        let with_shadows = lights.iter().filter(|light| light.has_shadows).count();
+        let counted = limits::LIGHTS.check(lights.len() as f64);
+        if let Err(mut error) = counted.and(limits::SHADOW_LIGHTS.check(with_shadows as f64)) {
+            error.message += &format!(", at {time} s");
+            return Err(error);
+        }
+
+        lights.sort_by_key(|light| match light.kind {
+            _ if !light.has_shadows => 2,
+            LightKind::Point(_) => 1,
+            _ => 0,
+        });
         Ok(lights)
     }
 
@@ -47,27 +66,50 @@ impl Stage<'_> {
             Some(object) => self.playhead(object, time),
             None => self.scene.own_playhead(time, number),
         };
-        let mut intensity = spec.intensity.at(playhead);
+        let place = |position: &Keyed<DVec3>| match spec.object {
+            Some(object) => self.transform(object, time).translation,
+            None => position.at(playhead),
+        };
+        let aim = |direction: &Keyed<Direction>| {
+            let along = direction.at(playhead).0;
+            let Some(object) = spec.object else {
+                return along;
+            };
+            let turned = self.turn(object, time) * along;
+            let in_world = self.parent_transform(object, time).matrix3 * turned;
+            in_world.normalize_or(DVec3::NEG_Y)
+        };
 
-        let kind = match (&spec.source, spec.object) {
-            (LightSource::FollowsCamera(along), _) => LightKind::FollowsCamera(*along),
-            (LightSource::Directional(along), None) => LightKind::Directional(along.at(playhead).0),
-            (LightSource::Directional(along), Some(object)) => {
-                let turned = self.turn(object, time) * along.at(playhead).0;
-                let in_world = self.parent_transform(object, time).matrix3 * turned;
-                LightKind::Directional(in_world.normalize_or(DVec3::NEG_Y))
-            }
-            (LightSource::Point(position), None) => LightKind::Point(position.at(playhead)),
-            (LightSource::Point(_), Some(object)) => {
-                // In a scaled use all that it lights is so much farther off.
-                intensity *= self.unit(object, time).powi(2);
-                LightKind::Point(self.transform(object, time).translation)
+        let mut spot_cone = None;
+        let kind = match &spec.source {
+            LightSource::FollowsCamera(along) => LightKind::FollowsCamera(*along),
+            LightSource::Directional(direction) => LightKind::Directional(aim(direction)),
+            LightSource::Point(position) => LightKind::Point(place(position)),
+            LightSource::Spot {
+                position,
+                direction,
+                cone,
+            } => {
+                let outer = cone.angle.at(playhead).to_radians();
+                spot_cone = Some(Cone {
+                    axis: aim(direction),
+                    inner: outer * (1.0 - cone.softness.at(playhead)),
+                    outer,
+                });
+                LightKind::Point(place(position))
             }
         };
 
+        let mut intensity = spec.intensity.at(playhead);
+        if let (LightKind::Point(_), Some(object)) = (kind, spec.object) {
+            // In a scaled use all that it lights is so much farther off.
+            intensity *= self.unit(object, time).powi(2);
+        }
         Light {
             kind,
+            cone: spot_cone,
             color: spec.color.at(playhead).0.truncate() * intensity as f32,
+            has_shadows: spec.has_shadows,
         }
     }
 }

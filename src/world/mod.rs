@@ -3,6 +3,7 @@
 //! Nothing here knows of an eye, a picture or GL: positions are in world space and in double
 //! precision. So one `World` serves any number of views, and its particles are simulated once.
 
+mod air;
 mod cameras;
 mod frames;
 mod lights;
@@ -11,9 +12,10 @@ mod plays;
 mod stage;
 mod swarm;
 
+pub(crate) use air::{Air, Backdrop, Bloom, Surroundings};
 pub(crate) use frames::FrameChoice;
-use glam::{DAffine3, Vec3, Vec4};
-pub(crate) use lights::{Light, LightKind};
+use glam::DAffine3;
+pub(crate) use lights::{Cone, Light, LightKind};
 use particles::Memory;
 use rustc_hash::FxHashMap;
 use stage::is_flat;
@@ -38,10 +40,9 @@ pub(crate) struct World<'a> {
     times: Vec<f64>,
     /// Whether each object is visible, is there, and has a size.
     is_shown: Vec<bool>,
-    /// Linear, with straight alpha.
-    pub background: Vec4,
-    pub ambient: Vec3,
-    /// One that follows the camera is still in the camera's axes: each view places it.
+    pub air: Air<'a>,
+    /// Those with shadows come first, and of them the directional ones. One that follows the camera is
+    /// still in the camera's axes: each view places it.
     pub lights: Vec<Light>,
     /// The particles of each shown emitter, by object and then by generation.
     swarms: FxHashMap<usize, Vec<Swarm<'a>>>,
@@ -72,14 +73,12 @@ impl<'a> World<'a> {
             is_shown.push(shows);
         }
 
-        let playhead = scene.own_playhead(time, 0);
         Ok(Self {
             scene,
             time,
             transforms: placed.iter().map(|placed| placed.transform).collect(),
             times: placed.iter().map(|placed| placed.reading.time).collect(),
-            background: scene.background.at(playhead).0,
-            ambient: scene.ambient.at(playhead).0.truncate(),
+            air: Air::new(&scene.atmosphere, scene.own_playhead(time, 0)),
             lights: stage.lights(time, &is_shown)?,
             is_shown,
             swarms,

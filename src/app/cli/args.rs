@@ -177,6 +177,10 @@ pub(super) struct PictureFlags {
     #[command(flatten)]
     pub set: SetFlag,
 
+    /// Light a model that is opened by itself as in a studio, with a soft shadow under it
+    #[arg(long)]
+    pub studio: bool,
+
     /// Files here replace the built-in shaders of the same name
     #[arg(
         long,
@@ -215,6 +219,7 @@ impl PictureFlags {
             seed: self.seed,
             shader_dir: self.shader_dir.clone(),
             assignments: self.set.assignments.clone(),
+            in_studio: self.studio,
             samples: self.msaa,
             transparent: self.transparent,
             stats: self.stats,

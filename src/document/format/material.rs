@@ -53,6 +53,16 @@ record! {
         shininess: Keyed<f64> = 32, range: NotNegative,
             also_called: ["gloss", "glossiness", "smoothness", "specular_power"];
 
+        /// How much of a metal it is. Stating it selects the glTF model. Left out, it is 0.
+        metallic: Option<Keyed<f64>>, range: Between(0.0, 1.0), also_called: ["metalness", "metal"];
+
+        /// From a mirror to matt. Stating it selects the glTF model. Left out, it is 0.5.
+        roughness: Option<Keyed<f64>>, range: Between(0.0, 1.0);
+
+        /// How much of the opaque things behind it shows through, tinted by `color` and blurred by
+        /// `roughness`. Stating it selects the glTF model.
+        transmission: Keyed<f64> = 0, range: Between(0.0, 1.0), also_called: ["glass", "refraction"];
+
         /// Shows the colour as it is, whatever the lights.
         unlit: bool = false, also_called: ["unshaded", "shadeless"];
 
@@ -82,7 +92,32 @@ record! {
 }
 
 impl Material {
+    /// Whether it is lit by the model of glTF, and not by Blinn-Phong.
+    pub fn is_physical(&self) -> bool {
+        self.metallic.is_some() || self.roughness.is_some() || self.transmission.is_stated
+    }
+
     fn check(&self, report: &Report) {
+        let other_models = [
+            ("specular", self.specular.is_stated, self.specular.span),
+            ("shininess", self.shininess.is_stated, self.shininess.span),
+            ("unlit", *self.unlit, self.unlit.span),
+        ];
+        for (name, is_used, span) in other_models {
+            if is_used && self.is_physical() {
+                let message =
+                    format!("`{name}` cannot go with `metallic`, `roughness` or `transmission`");
+                report.add(
+                    span,
+                    Diagnostic::error(message).hint(format!("leave `{name}` out")),
+                );
+            }
+        }
+        if self.transmission.is_stated && *self.blend == Blend::Additive {
+            let message = "`transmission` cannot go with `Additive`, which hides nothing behind it";
+            report.error(self.transmission.span, message);
+        }
+
         if self.intensity.is_stated && !self.emissive.is_stated {
             let message = "`intensity` does nothing here: it multiplies `emissive`, which is black";
             let hint = "give the material an `emissive` colour, or leave `intensity` out";

@@ -4,6 +4,7 @@ mod atlas;
 mod camera;
 mod color;
 mod emitter;
+mod finish;
 mod forces;
 pub(crate) mod geometry;
 mod keys;
@@ -14,12 +15,14 @@ mod reuse;
 mod scene;
 mod shader;
 mod sprite;
+mod surroundings;
 mod values;
 
 pub(crate) use atlas::*;
 pub(crate) use camera::*;
 pub(crate) use color::Color;
 pub(crate) use emitter::*;
+pub(crate) use finish::*;
 pub(crate) use forces::*;
 pub(crate) use geometry::Geometry;
 pub(crate) use keys::*;
@@ -30,6 +33,7 @@ pub(crate) use reuse::*;
 pub(crate) use scene::*;
 pub(crate) use shader::*;
 pub(crate) use sprite::*;
+pub(crate) use surroundings::*;
 pub(crate) use values::*;
 
 /// What a file of declarations needs.

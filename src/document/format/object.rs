@@ -3,7 +3,7 @@
 use super::camera::CameraObject;
 use super::emitter::Emitter;
 use super::geometry::Geometry;
-use super::light::{DirectionalObject, PointObject};
+use super::light::{DirectionalObject, PointObject, SpotObject};
 use super::material::MaterialUse;
 use super::prelude::*;
 use super::reuse::Use;
@@ -22,6 +22,7 @@ kinds! {
         Camera(Box<CameraObject>),
         Directional(Box<DirectionalObject>),
         Point(Box<PointObject>),
+        Spot(Box<SpotObject>),
     }
 }
 
@@ -37,6 +38,7 @@ impl Object {
             Self::Camera(camera) => &camera.common,
             Self::Directional(light) => &light.common,
             Self::Point(light) => &light.common,
+            Self::Spot(light) => &light.common,
         }
     }
 }
@@ -82,6 +84,10 @@ record! {
 
         /// Whether a click can hit it. Left out, it is `true`, or as on the group that holds it.
         pickable: Option<bool>, also_called: ["selectable", "clickable"];
+
+        /// Whether it casts shadows. Left out, it is `true`, or as on the group
+        /// that holds it.
+        casts_shadow: Option<bool>, also_called: ["cast_shadow"];
 
         /// Objects in this one's space.
         children: Vec<Object> = [], also_called: ["objects", "nodes"];

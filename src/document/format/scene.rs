@@ -2,10 +2,12 @@
 
 use super::atlas::Atlas;
 use super::camera::Camera;
+use super::finish::{BloomUse, Tonemap};
 use super::light::Light;
 use super::material::Material;
 use super::object::Object;
 use super::prelude::*;
+use super::surroundings::{EnvironmentUse, Fog};
 use crate::base::time;
 
 record! {
@@ -18,7 +20,7 @@ record! {
         background: Keyed<Color> = "#202024",
             also_called: ["clear_color", "background_color", "bg"];
 
-        /// Light from all sides.
+        /// Light from all sides, unless there is an `environment`.
         ambient: Keyed<Color> = "#404040", also_called: ["ambient_light", "ambient_color"];
 
         /// The first is the default. With none, a camera frames the scene.
@@ -26,6 +28,27 @@ record! {
 
         /// Left out, a key and a fill follow the camera. `[]` is no light but `ambient`.
         lights: Option<Vec<Light>>, also_called: ["lamps"];
+
+        /// Light from all round: a source, or `Environment(...)`.
+        environment: Option<EnvironmentUse>, also_called: ["sky", "skybox", "hdri", "ibl", "world"];
+
+        /// Fades things with their distance.
+        fog: Option<Fog>, also_called: ["mist", "haze"];
+
+        /// Each 1 doubles all light.
+        exposure: Keyed<f64> = 0, range: Between(-30.0, 30.0), unit: "stops", also_called: ["ev"];
+
+        /// A glow round what is bright: its strength, or `Bloom(...)`.
+        bloom: Option<BloomUse>, also_called: ["glow"];
+
+        /// How light that is brighter than white is shown.
+        tonemap: Tonemap = Clip, also_called: ["tone_mapping", "tonemapper", "view_transform"];
+
+        /// Hides bands in soft gradients, with a fine pattern that does not move.
+        dither: bool = false, also_called: ["dithering", "deband", "debanding"];
+
+        /// The higher it is, the sharper textures stay at a slant.
+        anisotropy: u64 = 1, range: Between(1.0, 16.0), also_called: ["anisotropic_filtering"];
 
         /// Sets of frames, by the name that sprites use.
         atlases: Vec<Entry<Atlas>> = {}, also_called: ["sheets", "spritesheets", "textures"];

@@ -82,6 +82,23 @@ impl Reader<'_> {
         fields.report_strays();
         Ok(R::from_fields(&mut fields))
     }
+
+    /// A record with no field stated, for `node` to be the short form of. It has no required field.
+    pub fn record_of_defaults<R: Record>(self, node: Node) -> R {
+        let schema = R::schema();
+        R::from_fields(&mut Fields {
+            record: node,
+            schema,
+            placed: Placed {
+                items: vec![None; schema.fields.len()],
+                strays: Vec::new(),
+            },
+            misspelt: Vec::new(),
+            reader: self,
+            next: 0,
+            faults: 0,
+        })
+    }
 }
 
 impl Fields<'_, '_> {

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::*;
 use crate::base::random;
+use crate::document::Tonemap;
 use crate::gl::ShaderStage;
 use crate::io::files::Files;
 use crate::render::artist::{artists_units, built_in_units};
@@ -89,11 +90,16 @@ impl<'a> Variant<'a> {
         let shader = dice.pick(&[None, Some(shader), Some(shader)]);
 
         let color = |is_multisampled| PassKind::Color { is_multisampled };
-        let pass = dice.pick(&[color(false), color(true), PassKind::Index]);
+        let pass = dice.pick(&[color(false), color(true), PassKind::Index, PassKind::Shadow]);
         let blend = dice.pick(&[Blend::Opaque, Blend::Cutout, Blend::Alpha]);
         let every_kind = (PictureKind::Spiral.bit() << 1) - 1;
         let kinds = dice.pick(&[0, PictureKind::Cell.bit(), every_kind]);
-        let surface = SurfaceKey::new(pass, blend, kinds, shader);
+        let conditions = Conditions {
+            lights: random_lights(dice),
+            has_fog: dice.flip(),
+            anisotropy: dice.pick(&[1, 16]),
+        };
+        let surface = SurfaceKey::new(pass, conditions, blend, kinds, shader);
 
         // Only sprites without a shader are drawn as points.
         let is_points = shader.is_none() && dice.flip();
@@ -102,7 +108,7 @@ impl<'a> Variant<'a> {
             form: [SpriteForm::Quads, SpriteForm::Points][usize::from(is_points)],
             has_soft_edges: dice.flip(),
         });
-        let mesh = ProgramKey::Mesh(random_mesh(dice, surface));
+        let mesh = ProgramKey::Mesh(random_mesh(dice, surface, conditions.lights));
 
         Self {
             key: dice.pick(&[mesh, sprite]),
@@ -153,12 +159,22 @@ impl<'a> Variant<'a> {
     }
 }
 
-fn random_mesh(dice: &mut Dice, surface: SurfaceKey) -> MeshKey {
-    let lights = dice.pick(&[0, 16]);
+fn random_lights(dice: &mut Dice) -> Lights {
+    let count = dice.pick(&[0, 16, 16]);
+    Lights {
+        count,
+        suns: dice.pick(&[0, 4]).min(count),
+        lamps: dice.pick(&[0, 4]).min(count),
+        has_cones: dice.flip(),
+        has_environment: dice.flip(),
+    }
+}
+
+fn random_mesh(dice: &mut Dice, surface: SurfaceKey, lights: Lights) -> MeshKey {
     let lighting = dice.pick(&[
         Lighting::Unlit,
-        Lighting::Phong { lights },
-        Lighting::MetallicRoughness { lights },
+        Lighting::Phong(lights),
+        Lighting::MetallicRoughness(lights),
     ]);
     let roles = MapSlot::ROLES.into_iter().filter(|_| dice.flip());
 
@@ -167,6 +183,7 @@ fn random_mesh(dice: &mut Dice, surface: SurfaceKey) -> MeshKey {
         lighting,
         maps: roles.map(role_bit).sum(),
         has_picture: dice.flip(),
+        has_transmission: dice.flip(),
         has_vertex_colors: dice.flip(),
         has_two_sides: dice.flip(),
         is_points: dice.flip(),
@@ -227,19 +244,24 @@ fn variants(scene: &Scene) -> Vec<Variant<'_>> {
             .push(variant);
     }
 
-    let mut screens = vec![
-        ProgramKey::Outline,
-        ProgramKey::Resolve(ResolveKey { samples: 4 }),
-    ];
-    for (is_transparent, checkerboard) in [(false, false), (true, false), (true, true)] {
-        screens.push(ProgramKey::Finish(FinishKey {
-            is_transparent,
+    let mut screens = [ScreenKey::families(1), ScreenKey::families(4)].concat();
+    screens.push(ScreenKey::Sky { is_panorama: true });
+    for (tonemap, checkerboard) in [(Tonemap::Neutral, false), (Tonemap::Filmic, true)] {
+        screens.push(ScreenKey::Finish(FinishKey {
+            samples: 4,
+            has_bloom: true,
+            tonemap,
+            dither: true,
+            is_transparent: true,
             checkerboard,
         }));
     }
 
     let mut variants = Vec::from_iter(groups.into_values().flat_map(covering_pairs));
-    variants.extend(screens.into_iter().map(|key| Variant { key, shader: None }));
+    variants.extend(screens.into_iter().map(|key| Variant {
+        key: ProgramKey::Screen(key),
+        shader: None,
+    }));
     variants
 }
 

@@ -5,12 +5,12 @@ use glam::{DAffine3, Mat2, Mat3, Vec2, Vec4};
 use super::{Painter, picture_uniform};
 use crate::asset::mesh::Topology;
 use crate::asset::normals;
-use crate::asset::surface::{Blend, Map, Role, Shading, Wrap};
+use crate::asset::surface::{Blend, Map, Role, Shading, Surface, Wrap};
 use crate::base::error::Outcome;
 use crate::document::Playhead;
 use crate::draws::Half;
 use crate::gl::{DrawCall, DrawMode, Pipeline, Sampling, Uniforms, WrapMode};
-use crate::render::keys::{MapSlot, MeshKey, ProgramKey};
+use crate::render::keys::{MapSlot, MeshKey, PassKind, ProgramKey};
 use crate::scene::material::Material;
 use crate::scene::object::{MeshBody, MeshPart};
 use crate::scene::picture::Moment;
@@ -30,7 +30,7 @@ impl Painter<'_> {
         }
         let Self { device, list, .. } = *self;
         let material = &part.material;
-        let key = ProgramKey::Mesh(MeshKey::new(part, list.world.lights.len(), self.pass));
+        let key = ProgramKey::Mesh(MeshKey::new(part, self.conditions, self.pass));
         let program = self.program(key, material.shader.as_deref())?;
         let buffers = device.resources.mesh(&part.mesh)?;
 
@@ -39,7 +39,7 @@ impl Painter<'_> {
         let normal_matrix = normals::matrix(transform.matrix3);
         let handedness = transform.matrix3.determinant().signum();
 
-        let uniforms = self.select(&program, key);
+        let uniforms = self.select(&program, key)?;
         uniforms
             .set("sv_model", model)
             .set("sv_shift", self.pixel_art_shift(body, model))
@@ -62,7 +62,7 @@ impl Painter<'_> {
         let call = DrawCall {
             target: &self.canvas.framebuffer,
             pipeline: Pipeline {
-                culls_back: !part.double_sided,
+                culls_back: !part.double_sided && !self.casts_from_both_sides(body, transform),
                 front_is_clockwise: handedness < 0.0,
                 wireframe: material.wireframe,
                 ..pipeline
@@ -82,6 +82,18 @@ impl Painter<'_> {
         Ok(())
     }
 
+    /// A wall stops light whichever way it faces. But a bulb must let out the light that is in it.
+    fn casts_from_both_sides(&self, body: &MeshBody, transform: DAffine3) -> bool {
+        if self.pass != PassKind::Shadow {
+            return false;
+        }
+        let view = self.list.view;
+        let light = transform.inverse().transform_point3(view.eye());
+        let bounds = body.extent.bounds;
+        let holds_light = light.cmpgt(bounds.min).all() && light.cmplt(bounds.max).all();
+        !(view.is_perspective() && holds_light)
+    }
+
     fn set_material_uniforms(
         &self,
         uniforms: &Uniforms,
@@ -93,10 +105,7 @@ impl Painter<'_> {
         uniforms
             .set("sv_base_color", surface.color)
             .set("sv_emissive", surface.emissive)
-            .set(
-                "sv_finish_values",
-                shading_values(material, surface.shading),
-            )
+            .set("sv_finish_values", shading_values(material, &surface))
             .set("sv_additive", u32::from(surface.blend == Blend::Additive))
             .set("sv_cutoff", surface.cutoff)
             .set("sv_nearest", u32::from(material.nearest));
@@ -105,7 +114,10 @@ impl Painter<'_> {
         for map in &material.maps {
             let slot = MapSlot::of(map.role);
             let texture = resources.texture(&map.image)?;
-            let sampler = resources.sampler(sampling(map, part))?;
+            let sampler = resources.sampler(Sampling {
+                wrap: wrapping(map, part),
+                filtering: self.filtering(map.sampler.nearest),
+            })?;
 
             uniforms.texture(slot.sampler, &texture, Some(&sampler));
             uniforms.set(slot.transform, uv_matrix(map));
@@ -131,8 +143,8 @@ impl Painter<'_> {
 }
 
 /// The numbers of its shading model, as `mesh.frag` takes them.
-fn shading_values(material: &Material, shading: Shading) -> Vec4 {
-    match shading {
+fn shading_values(material: &Material, surface: &Surface) -> Vec4 {
+    match surface.shading {
         Shading::Unlit => Vec4::ZERO,
         Shading::Phong {
             specular,
@@ -144,12 +156,17 @@ fn shading_values(material: &Material, shading: Shading) -> Vec4 {
         } => {
             let map = material.maps.iter().find(|map| map.role == Role::Occlusion);
             let occlusion = map.map_or(0.0, |map| map.strength[0]);
-            Vec4::new(metallic, roughness, occlusion, 0.0)
+            Vec4::new(
+                metallic,
+                roughness,
+                occlusion,
+                surface.transmission.unwrap_or(0.0),
+            )
         }
     }
 }
 
-fn sampling<I>(map: &Map<I>, part: &MeshPart) -> Sampling {
+fn wrapping<I>(map: &Map<I>, part: &MeshPart) -> [WrapMode; 2] {
     let ends = part.uv_range[map.uv_set].map(|uv| map.transform.transform_point2(uv));
     let stays_inside = |axis: usize| ends.iter().all(|end| (-1e-4..=1.0001).contains(&end[axis]));
 
@@ -157,16 +174,12 @@ fn sampling<I>(map: &Map<I>, part: &MeshPart) -> Sampling {
     let shader = part.material.shader.as_ref();
     let is_placed = shader.is_some_and(|shader| shader.vertex.is_some());
 
-    let wrap = [0, 1].map(|axis| match map.sampler.wrap[axis] {
+    [0, 1].map(|axis| match map.sampler.wrap[axis] {
         Wrap::Auto if !is_placed && stays_inside(axis) => WrapMode::Clamp,
         Wrap::Auto | Wrap::Repeat => WrapMode::Repeat,
         Wrap::Mirror => WrapMode::Mirror,
         Wrap::Clamp => WrapMode::Clamp,
-    });
-    Sampling {
-        wrap,
-        nearest: map.sampler.nearest,
-    }
+    })
 }
 
 /// A map's UV transform, with its UV set in the last cell.

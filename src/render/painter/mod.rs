@@ -1,4 +1,4 @@
-//! The one draw path: the colour pass and the index pass both walk a `DrawList` here.
+//! The one draw path: the shadow, colour and index passes all walk a `DrawList` here.
 
 mod meshes;
 mod pixel_art;
@@ -16,13 +16,13 @@ pub(super) use sprites::largest_point;
 
 use super::artist::texture_uniform;
 use super::device::Device;
-use super::keys::{PassKind, ProgramKey};
+use super::keys::{Conditions, PassKind, ProgramKey};
 use super::targets::Canvas;
 use crate::asset::texture::Texture;
 use crate::base::error::Outcome;
 use crate::document::Playhead;
 use crate::draws::{Draw, DrawList, Layer};
-use crate::gl::{DrawCall, Pipeline, Program, Sampling, Uniforms, WrapMode};
+use crate::gl::{DrawCall, Filtering, GpuTexture, Pipeline, Program, Sampling, Uniforms, WrapMode};
 use crate::scene::Scene;
 use crate::scene::picture::{Moment, Shown};
 use crate::scene::shader::{Shader, ShaderTexture};
@@ -73,6 +73,9 @@ pub(super) struct Painter<'a> {
     list: &'a DrawList<'a>,
     canvas: &'a Canvas,
     pass: PassKind,
+    conditions: Conditions,
+    /// What glass shows through itself, once that has been drawn.
+    behind: Option<&'a GpuTexture>,
     objects: ObjectFilter,
     /// Where the canvas lies in the picture, from its bottom left.
     corner: [u32; 2],
@@ -96,6 +99,8 @@ impl<'a> Painter<'a> {
             list,
             canvas,
             pass,
+            conditions: Conditions::of(list.world),
+            behind: None,
             objects,
             corner,
             split: Split::Whole,
@@ -106,6 +111,10 @@ impl<'a> Painter<'a> {
 
     pub fn splitting(self, split: Split) -> Self {
         Self { split, ..self }
+    }
+
+    pub fn look_through_to(&mut self, behind: &'a GpuTexture) {
+        self.behind = Some(behind);
     }
 
     pub fn draw_calls(&self) -> usize {
@@ -181,7 +190,7 @@ impl<'a> Painter<'a> {
     }
 
     /// Selects `program`, with the camera, the lights and the sprite pictures.
-    fn select<'p>(&mut self, program: &'p Program, key: ProgramKey) -> Uniforms<'p> {
+    fn select<'p>(&mut self, program: &'p Program, key: ProgramKey) -> Outcome<Uniforms<'p>> {
         let uniforms = program.select();
         if self.up_to_date.insert(key) {
             self.set_frame_uniforms(&uniforms);
@@ -195,7 +204,43 @@ impl<'a> Painter<'a> {
         if let Some(depth) = self.canvas.opaque_depth() {
             uniforms.texture("sv_opaque_depth", depth, None);
         }
-        uniforms
+        if matches!(key, ProgramKey::Mesh(_)) {
+            self.bind_light(&uniforms, key)?;
+        }
+        Ok(uniforms)
+    }
+
+    /// The textures that light a mesh.
+    fn bind_light(&self, uniforms: &Uniforms, key: ProgramKey) -> Outcome<()> {
+        let resources = &self.device.resources;
+        if let Some(surroundings) = &self.list.world.air.surroundings {
+            let cube = &resources.environment(surroundings.light)?.reflections;
+            let sampler = resources.sampler(Sampling::TRILINEAR)?;
+            uniforms
+                .texture("sv_environment", cube, Some(&sampler))
+                .set("sv_environment_side", cube.size[0] as f32);
+        }
+        if let Some(behind) = self.behind {
+            let sampler = resources.sampler(Sampling::TRILINEAR)?;
+            uniforms.texture("sv_behind", behind, Some(&sampler));
+        }
+        if key.takes_shadows()
+            && let Some(maps) = &*self.device.shadows.borrow()
+        {
+            maps.give_to(uniforms, self.device)?;
+        }
+        Ok(())
+    }
+
+    /// For an image that repeats or lies on a mesh.
+    fn filtering(&self, nearest: bool) -> Filtering {
+        if nearest {
+            return Filtering::Nearest;
+        }
+        let most = self.device.gl.limits().anisotropy;
+        Filtering::Trilinear {
+            anisotropy: self.conditions.anisotropy.min(most),
+        }
     }
 
     fn set_frame_uniforms(&self, uniforms: &Uniforms) {
@@ -217,9 +262,21 @@ impl<'a> Painter<'a> {
             .set("sv_eye_to_clip", eye_to_clip.as_mat4())
             .set("sv_pixel_offset", self.corner.map(|at| at as f32))
             .set("sv_filter", self.objects.as_uniform())
-            .set("sv_ambient", world.ambient)
+            .set("sv_ambient", world.air.ambient)
             .set_all("sv_light_places", &lights.places)
-            .set_all("sv_light_colors", &lights.colors);
+            .set_all("sv_light_colors", &lights.colors)
+            .set_all("sv_light_cones", &lights.cones);
+
+        if let Some(surroundings) = &world.air.surroundings {
+            uniforms
+                .set("sv_environment_turn", surroundings.turn)
+                .set("sv_environment_tint", surroundings.tint);
+        }
+        if let Some(fog) = world.air.fog {
+            uniforms
+                .set("sv_fog_color", fog.color)
+                .set("sv_fog_range", [fog.start, fog.depth.recip()]);
+        }
     }
 
     /// Gives an artist's shader its clock, uniforms and textures. Without a `moment` each flipbook
@@ -265,7 +322,7 @@ impl<'a> Painter<'a> {
         let texture = resources.texture(image)?;
         let sampler = resources.sampler(Sampling {
             wrap: [WrapMode::Repeat; 2],
-            nearest,
+            filtering: self.filtering(nearest),
         })?;
 
         uniforms.texture(name, &texture, Some(&sampler));

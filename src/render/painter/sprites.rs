@@ -93,9 +93,14 @@ impl Painter<'_> {
 
     fn draw_batch(&mut self, batch: &Batch, mut pipeline: Pipeline) -> Outcome<()> {
         let class = &self.scene().sprite_classes[batch.sprites[0].class as usize];
-        let key = ProgramKey::Sprite(SpriteKey::new(class, batch.form, self.pass));
+        let key = ProgramKey::Sprite(SpriteKey::new(
+            class,
+            batch.form,
+            self.conditions,
+            self.pass,
+        ));
         let program = self.program(key, class.shader.as_deref())?;
-        let uniforms = self.select(&program, key);
+        let uniforms = self.select(&program, key)?;
         self.set_batch_uniforms(&uniforms, batch, class)?;
 
         let stream = &self.device.stream;
@@ -168,7 +173,7 @@ impl Painter<'_> {
         }
         match self.pass {
             PassKind::Color { is_multisampled } if is_multisampled => MOST_PADDING,
-            PassKind::Color { .. } | PassKind::Index => 0.5,
+            _ => 0.5,
         }
     }
 }

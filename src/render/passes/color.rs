@@ -2,28 +2,34 @@
 
 use glam::Vec4;
 
+use super::screen::ResolvePass;
+use super::sky::SkyPass;
 use crate::base::error::Outcome;
 use crate::draws::DrawList;
 use crate::gl::Pipeline;
 use crate::render::device::Device;
 use crate::render::keys::PassKind;
 use crate::render::painter::{ObjectFilter, Painter};
-use crate::render::targets::Canvas;
+use crate::render::targets::Targets;
 
 pub(in crate::render) struct ColorPass<'a> {
-    pub canvas: &'a Canvas,
+    pub targets: &'a Targets,
     /// Linear and premultiplied.
     pub background: Vec4,
+    /// Whether a visible environment is drawn over that.
+    pub shows_sky: bool,
 }
 
 impl ColorPass<'_> {
     /// Returns the number of draw calls.
     pub fn run(self, device: &Device, list: &DrawList) -> Outcome<usize> {
+        let canvas = &self.targets.scene;
+        let target = &canvas.framebuffer;
         let kind = PassKind::Color {
-            is_multisampled: self.canvas.color().samples() > 1,
+            is_multisampled: canvas.color().samples() > 1,
         };
         let objects = ObjectFilter::all(list.world.scene);
-        let mut painter = Painter::new(device, list, self.canvas, kind, objects, [0, 0]);
+        let mut painter = Painter::new(device, list, canvas, kind, objects, [0, 0]);
 
         let opaque = painter.solid_pipeline();
         let blended = Pipeline {
@@ -36,8 +42,34 @@ impl ColorPass<'_> {
             ..blended
         };
 
-        self.canvas.framebuffer.clear(self.background.to_array());
+        target.clear(self.background.to_array());
         painter.draw_layer(&list.opaque, opaque)?;
+
+        if let Some(surroundings) = &list.world.air.surroundings
+            && let Some(backdrop) = surroundings.backdrop.filter(|_| self.shows_sky)
+        {
+            let sky_pass = SkyPass {
+                surroundings,
+                backdrop,
+                target,
+            };
+            sky_pass.run(device, list)?;
+        }
+        if let Some(floor) = &*device.floor.borrow() {
+            floor.draw(device, list, target)?;
+        }
+
+        if list.has_transmission() {
+            let behind = self.targets.behind(&device.gl)?;
+            let resolve_pass = ResolvePass {
+                samples: canvas.color(),
+                target: behind,
+            };
+            resolve_pass.run(device, list.world.scene)?;
+            painter.look_through_to(&behind.colors[0]);
+            painter.draw_layer(&list.glass, opaque)?;
+        }
+
         painter.keep_opaque_depth()?;
         painter.draw_layer(&list.blended, blended)?;
         painter.draw_layer(&list.on_top, on_top)?;

@@ -63,6 +63,7 @@ impl<'a> IndexPass<'a> {
 
         canvas.framebuffer.clear([0.0; 4]);
         painter.draw_layer(&list.opaque, nearest)?;
+        painter.draw_layer(&list.glass, nearest)?;
         painter.keep_opaque_depth()?;
         painter.draw_layer(&list.blended, nearest)?;
         painter.draw_layer(&list.on_top, on_top)

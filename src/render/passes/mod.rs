@@ -1,12 +1,20 @@
 //! The passes. Each is a struct that names what it reads and what it draws into.
 //!
-//! The colour pass and the index pass draw a `DrawList` through the one `Painter`, so a pick finds
-//! just what the picture shows. The others each run one shader over every pixel.
+//! The shadow, colour and index passes draw a `DrawList` through the one `Painter`, so a shadow has
+//! the holes, and a pick finds the surface, that the picture shows. The others each run one shader
+//! over every pixel.
 
+mod bloom;
 mod color;
+mod floor;
 pub(super) mod index;
 mod screen;
+mod shadows;
+mod sky;
 
+pub(super) use bloom::BloomPass;
 pub(super) use color::ColorPass;
+pub(super) use floor::FloorShadow;
 pub(super) use index::IndexPass;
-pub(super) use screen::{FinishPass, OutlinePass, ResolvePass};
+pub(super) use screen::{FinishPass, OutlinePass};
+pub(super) use shadows::ShadowMaps;

@@ -1,52 +1,68 @@
-//! The passes that run one shader over every pixel.
+//! The passes that run one shader over every pixel, once.
 
+use glam::Vec2;
+
+use super::bloom::Glow;
 use crate::base::error::Outcome;
-use crate::gl::{DrawCall, Framebuffer, GpuTexture};
+use crate::gl::{DrawCall, Framebuffer, GpuTexture, Sampling};
 use crate::render::device::Device;
-use crate::render::keys::{FinishKey, ProgramKey, ResolveKey};
-use crate::scene::builtins::Builtins;
+use crate::render::keys::{FinishKey, ScreenKey};
+use crate::scene::Scene;
+use crate::world::World;
 
-/// From several samples a pixel to one, still in linear light.
-pub(in crate::render) struct ResolvePass<'a> {
+/// From several samples a pixel to one with mipmaps, still in linear light.
+pub(super) struct ResolvePass<'a> {
     pub samples: &'a GpuTexture,
     pub target: &'a Framebuffer,
 }
 
 impl ResolvePass<'_> {
-    pub fn run(self, device: &Device, builtins: &Builtins) -> Outcome<()> {
-        let key = ProgramKey::Resolve(ResolveKey {
-            samples: self.samples.samples(),
-        });
-        let program = device.programs.get(builtins, key, None)?;
-
-        program
+    pub fn run(self, device: &Device, scene: &Scene) -> Outcome<()> {
+        let samples = self.samples.samples();
+        device
+            .screen_program(scene, ScreenKey::Resolve { samples })?
             .select()
             .texture("sv_samples", self.samples, None)
             .draw(&DrawCall::covering(self.target));
+
+        self.target.colors[0].fill_mipmaps();
         Ok(())
     }
 }
 
-/// From resolved light to the picture as it is saved.
+/// From the scene's samples to the picture as it is saved: exposure, glow, tone map, sRGB, dither.
 pub(in crate::render) struct FinishPass<'a> {
-    /// With one sample a pixel.
-    pub light: &'a GpuTexture,
+    pub samples: &'a GpuTexture,
+    pub glow: Option<Glow<'a>>,
     pub target: &'a Framebuffer,
     pub is_transparent: bool,
     pub checkerboard: bool,
 }
 
 impl FinishPass<'_> {
-    pub fn run(self, device: &Device, builtins: &Builtins) -> Outcome<()> {
-        let key = ProgramKey::Finish(FinishKey {
+    pub fn run(self, device: &Device, world: &World) -> Outcome<()> {
+        let atmosphere = &world.scene.atmosphere;
+        let key = ScreenKey::Finish(FinishKey {
+            samples: self.samples.samples(),
+            has_bloom: self.glow.is_some(),
+            tonemap: atmosphere.tonemap,
+            dither: atmosphere.dither,
             is_transparent: self.is_transparent,
             checkerboard: self.checkerboard,
         });
-        let program = device.programs.get(builtins, key, None)?;
+        let program = device.screen_program(world.scene, key)?;
 
-        program
-            .select()
-            .texture("sv_light", self.light, None)
+        let uniforms = program.select();
+        if let Some(Glow { texture, pixels }) = self.glow {
+            let sampler = device.resources.sampler(Sampling::BILINEAR)?;
+            let covered = Vec2::from(texture.size.map(|side| (side * pixels) as f32));
+            uniforms
+                .texture("sv_glow", texture, Some(&sampler))
+                .set("sv_glow_scale", covered.recip());
+        }
+        uniforms
+            .texture("sv_samples", self.samples, None)
+            .set("sv_exposure", world.air.exposure)
             .set("sv_height", self.target.size[1])
             .draw(&DrawCall::covering(self.target));
         Ok(())
@@ -60,10 +76,9 @@ pub(in crate::render) struct OutlinePass<'a> {
 }
 
 impl OutlinePass<'_> {
-    pub fn run(self, device: &Device, builtins: &Builtins) -> Outcome<()> {
-        let program = device.programs.get(builtins, ProgramKey::Outline, None)?;
-
-        program
+    pub fn run(self, device: &Device, scene: &Scene) -> Outcome<()> {
+        device
+            .screen_program(scene, ScreenKey::Outline)?
             .select()
             .texture("sv_index", self.index, None)
             .draw(&DrawCall::covering(self.target));

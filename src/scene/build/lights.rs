@@ -4,7 +4,8 @@ use glam::{DVec3, Vec4};
 
 use super::Builder;
 use super::objects::{ObjectList, Written};
-use crate::base::{limits, time};
+use crate::base::limits::{self, Limit};
+use crate::base::time;
 use crate::document::{self, Color, Document, Keyed, Kinds, LightFields, Read};
 use crate::scene::Scene;
 use crate::scene::clock::Reading;
@@ -17,6 +18,7 @@ fn default_lights() -> Vec<LightSpec> {
         source: LightSource::FollowsCamera(along.normalize()),
         color: Keyed::Fixed(Color(Vec4::ONE)),
         intensity: Keyed::Fixed(intensity),
+        has_shadows: false,
     };
     vec![
         light(DVec3::new(0.45, -0.6, -0.66), 0.8),
@@ -30,6 +32,7 @@ fn light(object: Option<usize>, source: LightSource, fields: &LightFields) -> Li
         source,
         color: fields.color.value.clone(),
         intensity: fields.intensity.value.clone(),
+        has_shadows: *fields.shadows,
     }
 }
 
@@ -40,8 +43,16 @@ fn listed_light(stated: &document::Light) -> Read<LightSpec> {
             light(None, source, &sun.light)
         }
         document::Light::Point(lamp) => {
-            let source = LightSource::Point(lamp.position.get()?.clone());
+            let source = LightSource::Point(lamp.place.position.get()?.clone());
             light(None, source, &lamp.light)
+        }
+        document::Light::Spot(spot) => {
+            let source = LightSource::Spot {
+                position: spot.place.position.get()?.clone(),
+                direction: spot.aim.direction.get()?.clone(),
+                cone: spot.cone.clone(),
+            };
+            light(None, source, &spot.light)
         }
     })
 }
@@ -57,6 +68,14 @@ fn object_light(number: usize, stated: &document::Object) -> Option<LightSpec> {
             let source = LightSource::Point(Keyed::Fixed(DVec3::ZERO));
             light(Some(number), source, &lamp.light)
         }
+        document::Object::Spot(spot) => {
+            let source = LightSource::Spot {
+                position: Keyed::Fixed(DVec3::ZERO),
+                direction: spot.aim.direction.get().ok()?.clone(),
+                cone: spot.cone.clone(),
+            };
+            light(Some(number), source, &spot.light)
+        }
         _ => return None,
     })
 }
@@ -65,14 +84,17 @@ impl Builder<'_> {
     pub(super) fn lights(&self, document: &Document, list: &ObjectList) -> Vec<LightSpec> {
         let mut lights = match &*document.lights {
             Some(stated) => {
-                if let Err(error) = limits::LIGHTS.check(stated.len() as f64) {
-                    self.report().add(document.lights.span, error);
-                }
                 let built = stated.iter().map(listed_light);
                 built.filter_map(Result::ok).collect()
             }
             None => default_lights(),
         };
+
+        let with_shadows = lights.iter().filter(|light| light.has_shadows).count();
+        let counted = limits::LIGHTS.check(lights.len() as f64);
+        if let Err(error) = counted.and(limits::SHADOW_LIGHTS.check(with_shadows as f64)) {
+            self.report().add(document.lights.span, error);
+        }
 
         for (number, written) in list.written.iter().enumerate() {
             if list.objects[number].visible {
@@ -85,15 +107,23 @@ impl Builder<'_> {
 
 /// Reports the first time on the timeline at which too many lights are present. A `World` checks
 /// its own time too, as this gives up on clocks that switch very often.
-pub(super) fn check_count(scene: &Scene, written: &[Written]) {
+pub(super) fn check_counts(scene: &Scene, written: &[Written]) {
+    let mut lights = Vec::from_iter(&scene.lights);
+    check_count(scene, written, &lights, limits::LIGHTS);
+    lights.retain(|light| light.has_shadows);
+    check_count(scene, written, &lights, limits::SHADOW_LIGHTS);
+}
+
+/// Those of `lights` that are no objects are within the limit.
+fn check_count(scene: &Scene, written: &[Written], lights: &[&LightSpec], limit: Limit) {
     const MOST_READINGS: usize = 1_000_000;
 
-    let most = limits::LIGHTS.most as usize;
-    if scene.lights.len() <= most {
+    let most = limit.most as usize;
+    if lights.len() <= most {
         return;
     }
-    let objects: Vec<usize> = scene.lights.iter().filter_map(|it| it.object).collect();
-    let listed = scene.lights.len() - objects.len();
+    let objects: Vec<usize> = lights.iter().filter_map(|light| light.object).collect();
+    let listed = lights.len() - objects.len();
 
     let mut time = 0.0;
     for _ in 0..MOST_READINGS / objects.len() {
@@ -101,7 +131,7 @@ pub(super) fn check_count(scene: &Scene, written: &[Written]) {
         let mut present = objects.clone();
         present.retain(|object| read_clock(scene, *object, time, &mut wait).is_present);
 
-        if let Err(mut error) = limits::LIGHTS.check((listed + present.len()) as f64) {
+        if let Err(mut error) = limit.check((listed + present.len()) as f64) {
             error.message += &format!(", at {time} s");
             let hint = "a light with a `delay` and a `duration` counts only while it is there";
             let Written { object, part } = written[present[most - listed]];

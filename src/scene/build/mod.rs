@@ -5,6 +5,7 @@
 //! not sound.
 
 mod atlas;
+mod atmosphere;
 mod cameras;
 mod cells;
 mod emitter;
@@ -169,6 +170,7 @@ impl<'a> Builder<'a> {
         let list = self.objects(document);
         let cameras = self.cameras(document, &list);
         let lights = self.lights(document, &list);
+        let atmosphere = self.atmosphere(document);
         if self.parts.has_errors() {
             return None;
         }
@@ -181,8 +183,7 @@ impl<'a> Builder<'a> {
         };
         let scene = Scene {
             source: Some(self.report().source.clone()),
-            background: document.background.value.clone(),
-            ambient: document.ambient.value.clone(),
+            atmosphere: atmosphere.ok()?,
             cameras,
             lights,
             scopes: list.scopes,
@@ -196,7 +197,7 @@ impl<'a> Builder<'a> {
             builtins,
         };
 
-        lights::check_count(&scene, &list.written);
+        lights::check_counts(&scene, &list.written);
         seams::warn(&scene, self.open.part, &list.written);
         (!self.parts.has_errors()).then_some(scene)
     }

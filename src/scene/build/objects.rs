@@ -172,6 +172,8 @@ impl<'a> Builder<'a> {
             .placed(stated.origin().span, body)
             .unwrap_or(Body::Group);
 
+        self.check_casting(&common.casts_shadow, &body);
+
         let mut noise_seed = !seed;
         let name = match stated_name {
             Some(name) => expansion.prefix.clone() + name,
@@ -184,7 +186,7 @@ impl<'a> Builder<'a> {
         };
 
         let above = parent.map(|parent| &list.objects[parent]);
-        // A group has nothing of its own to click, so its setting is the default for what it holds.
+        // A group has no body of its own, so its settings are the default for what it holds.
         let group = above.filter(|above| above.body.is_group());
         let is_topmost = parent == scope.holder;
         Object {
@@ -200,6 +202,9 @@ impl<'a> Builder<'a> {
             pickable: common
                 .pickable
                 .unwrap_or(group.is_none_or(|group| group.pickable)),
+            casts_shadow: common
+                .casts_shadow
+                .unwrap_or(group.is_none_or(|group| group.casts_shadow)),
             body,
         }
     }
@@ -211,6 +216,7 @@ impl<'a> Builder<'a> {
             document::Object::Camera(_) => Body::Camera,
             document::Object::Directional(_) => Body::Light("directional"),
             document::Object::Point(_) => Body::Light("point"),
+            document::Object::Spot(_) => Body::Light("spot"),
             document::Object::Mesh(mesh) => Body::Mesh(self.mesh(mesh)?),
             document::Object::Points(points) => Body::Points(self.points(points, seed)?.into()),
             document::Object::Emitter(emitter) => {
@@ -224,6 +230,20 @@ impl<'a> Builder<'a> {
                 Body::Billboard(self.billboard(billboard, seed)?.into())
             }
         })
+    }
+
+    fn check_casting(&self, casts_shadow: &Field<Option<bool>>, body: &Body) {
+        let hint = match (**casts_shadow, body) {
+            (Some(_), Body::Light(_)) => "did you mean `shadows`?",
+            (Some(_), Body::Camera) => "leave it out",
+            (Some(true), _) if !body.is_group() && !body.can_cast_shadow() => {
+                "a sprite needs `blend: Cutout` and `units: World`; `Additive` and wireframes cast none"
+            }
+            _ => return,
+        };
+        let message = format!("`casts_shadow` means nothing for this {}", body.kind());
+        self.report()
+            .add(casts_shadow.span, Diagnostic::error(message).hint(hint));
     }
 
     /// Notes the names that the open part states, and reports those that it repeats.

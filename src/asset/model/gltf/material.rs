@@ -117,6 +117,7 @@ fn read_surface(material: &json::Material) -> Result<Surface> {
             metallic: pbr.metallic_factor.0,
             roughness: pbr.roughness_factor.0,
         },
+        transmission: None,
         blend: match valid(&material.alpha_mode, "an alpha mode")? {
             AlphaMode::Opaque => Blend::Opaque,
             AlphaMode::Mask => Blend::Cutout,

@@ -1,7 +1,14 @@
 //! Which program draws a thing. Each family of built-in shaders has a key of its own, which holds
 //! all that its defines depend on, so two things with equal keys can share a program.
 
+mod conditions;
+mod screen;
+
 use std::sync::Arc;
+
+pub(super) use conditions::Conditions;
+use conditions::Lights;
+pub(super) use screen::{FinishKey, ScreenKey};
 
 use crate::asset::glsl::Glsl;
 use crate::asset::mesh::Topology;
@@ -17,9 +24,7 @@ use crate::scene::sprite::SpriteClass;
 pub(super) enum ProgramKey {
     Mesh(MeshKey),
     Sprite(SpriteKey),
-    Resolve(ResolveKey),
-    Finish(FinishKey),
-    Outline,
+    Screen(ScreenKey),
 }
 
 impl ProgramKey {
@@ -28,9 +33,7 @@ impl ProgramKey {
         match self {
             Self::Mesh(_) => &builtins.mesh,
             Self::Sprite(_) => &builtins.sprite,
-            Self::Resolve(_) => &builtins.resolve,
-            Self::Finish(_) => &builtins.output,
-            Self::Outline => &builtins.outline,
+            Self::Screen(key) => key.sources(builtins),
         }
     }
 
@@ -40,9 +43,7 @@ impl ProgramKey {
         match self {
             Self::Mesh(key) => key.define(&mut defines),
             Self::Sprite(key) => key.define(&mut defines),
-            Self::Resolve(key) => key.define(&mut defines),
-            Self::Finish(key) => key.define(&mut defines),
-            Self::Outline => {}
+            Self::Screen(key) => key.define(&mut defines),
         }
         defines.0
     }
@@ -57,11 +58,23 @@ impl ProgramKey {
             .is_some_and(|surface| surface.alpha_to_coverage)
     }
 
+    /// Whether it reads the shadow maps.
+    pub fn takes_shadows(self) -> bool {
+        let Self::Mesh(MeshKey {
+            lighting: Lighting::Phong(lights) | Lighting::MetallicRoughness(lights),
+            ..
+        }) = self
+        else {
+            return false;
+        };
+        lights.has_shadows()
+    }
+
     fn surface(self) -> Option<SurfaceKey> {
         match self {
             Self::Mesh(key) => Some(key.surface),
             Self::Sprite(key) => Some(key.surface),
-            Self::Resolve(_) | Self::Finish(_) | Self::Outline => None,
+            Self::Screen(_) => None,
         }
     }
 }
@@ -71,6 +84,7 @@ impl ProgramKey {
 pub(super) enum PassKind {
     Color { is_multisampled: bool },
     Index,
+    Shadow,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -80,6 +94,7 @@ pub(super) struct MeshKey {
     /// A bit for each `Role` that has a map.
     maps: u32,
     has_picture: bool,
+    has_transmission: bool,
     has_vertex_colors: bool,
     has_two_sides: bool,
     is_points: bool,
@@ -89,20 +104,27 @@ pub(super) struct MeshKey {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Lighting {
     Unlit,
-    Phong { lights: usize },
-    MetallicRoughness { lights: usize },
+    Phong(Lights),
+    MetallicRoughness(Lights),
 }
 
 impl MeshKey {
-    pub fn new(part: &MeshPart, lights: usize, pass: PassKind) -> Self {
+    pub fn new(part: &MeshPart, conditions: Conditions, pass: PassKind) -> Self {
         let material = &part.material;
         // Lines and points have no normals to light or to bend.
         let has_faces = part.mesh.topology == Topology::Triangles;
 
+        // A pick needs the light only because `shade` may make its alpha of that.
+        let shader = material.shader.as_deref();
+        let is_lit = match pass {
+            PassKind::Color { .. } => has_faces,
+            PassKind::Index => has_faces && shader.is_some_and(|shader| shader.fragment.is_some()),
+            PassKind::Shadow => false,
+        };
         let lighting = match material.surface.shading {
-            Shading::Phong { .. } if has_faces => Lighting::Phong { lights },
-            Shading::MetallicRoughness { .. } if has_faces => {
-                Lighting::MetallicRoughness { lights }
+            Shading::Phong { .. } if is_lit => Lighting::Phong(conditions.lights),
+            Shading::MetallicRoughness { .. } if is_lit => {
+                Lighting::MetallicRoughness(conditions.lights)
             }
             _ => Lighting::Unlit,
         };
@@ -116,13 +138,13 @@ impl MeshKey {
 
         let picture = material.picture.as_ref();
         let kinds = picture.map_or(0, |tiled| tiled.picture.kind().bit());
-        let shader = material.shader.as_deref();
 
         Self {
-            surface: SurfaceKey::new(pass, material.surface.blend, kinds, shader),
+            surface: SurfaceKey::new(pass, conditions, material.surface.blend, kinds, shader),
             lighting,
             maps,
             has_picture: picture.is_some(),
+            has_transmission: material.surface.transmission.is_some() && pass != PassKind::Index,
             has_vertex_colors: !part.mesh.colors.is_empty(),
             has_two_sides: part.double_sided && has_faces,
             is_points: part.mesh.topology == Topology::Points,
@@ -135,13 +157,13 @@ impl MeshKey {
 
         match self.lighting {
             Lighting::Unlit => defines.number("SV_LIGHTS", 0),
-            Lighting::Phong { lights } => {
+            Lighting::Phong(lights) => {
                 defines.switch("SV_PHONG", true);
-                defines.number("SV_LIGHTS", lights);
+                lights.define(defines);
             }
-            Lighting::MetallicRoughness { lights } => {
+            Lighting::MetallicRoughness(lights) => {
                 defines.switch("SV_METALLIC_ROUGHNESS", true);
-                defines.number("SV_LIGHTS", lights);
+                lights.define(defines);
             }
         }
 
@@ -150,6 +172,7 @@ impl MeshKey {
         }
 
         defines.switch("SV_PICTURE", self.has_picture);
+        defines.switch("SV_TRANSMISSION", self.has_transmission);
         defines.switch("SV_VERTEX_COLOR", self.has_vertex_colors);
         defines.switch("SV_TWO_SIDES", self.has_two_sides);
         defines.switch("SV_POINTS", self.is_points);
@@ -207,11 +230,22 @@ pub(super) struct SpriteKey {
 }
 
 impl SpriteKey {
-    pub fn new(class: &SpriteClass, form: SpriteForm, pass: PassKind) -> Self {
+    pub fn new(
+        class: &SpriteClass,
+        form: SpriteForm,
+        conditions: Conditions,
+        pass: PassKind,
+    ) -> Self {
         Self {
-            surface: SurfaceKey::new(pass, class.blend, class.kinds, class.shader.as_deref()),
+            surface: SurfaceKey::new(
+                pass,
+                conditions,
+                class.blend,
+                class.kinds,
+                class.shader.as_deref(),
+            ),
             form,
-            has_soft_edges: class.has_soft_edges,
+            has_soft_edges: class.has_soft_edges && pass != PassKind::Shadow,
         }
     }
 
@@ -226,6 +260,10 @@ impl SpriteKey {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct SurfaceKey {
     writes_index: bool,
+    casts_shadow: bool,
+    has_fog: bool,
+    /// For cells, which the shaders filter themselves.
+    anisotropy: u32,
     is_blended: bool,
     is_cutout: bool,
     /// Smooths the outline of a shape that does not blend.
@@ -245,7 +283,13 @@ struct Hooks {
 
 impl SurfaceKey {
     /// `own_kinds` are those of the thing's own pictures, without its shader's.
-    fn new(pass: PassKind, blend: Blend, own_kinds: u32, shader: Option<&Shader>) -> Self {
+    fn new(
+        pass: PassKind,
+        conditions: Conditions,
+        blend: Blend,
+        own_kinds: u32,
+        shader: Option<&Shader>,
+    ) -> Self {
         let square_kinds = PictureKind::Cell.bit() | PictureKind::Square.bit();
         let has_outline = own_kinds & !square_kinds != 0;
         let is_multisampled = matches!(
@@ -262,6 +306,12 @@ impl SurfaceKey {
 
         Self {
             writes_index: pass == PassKind::Index,
+            casts_shadow: pass == PassKind::Shadow,
+            has_fog: conditions.has_fog && matches!(pass, PassKind::Color { .. }),
+            anisotropy: match picture_kinds & PictureKind::Cell.bit() {
+                0 => 1,
+                _ => conditions.anisotropy,
+            },
             is_blended: blend.is_blended(),
             is_cutout: blend == Blend::Cutout,
             alpha_to_coverage: has_outline && is_multisampled && !blend.is_blended(),
@@ -276,6 +326,11 @@ impl SurfaceKey {
 
     fn define(self, defines: &mut Defines) {
         defines.switch("SV_INDEX", self.writes_index);
+        defines.switch("SV_CASTS", self.casts_shadow);
+        defines.switch("SV_FOG", self.has_fog);
+        if self.anisotropy > 1 {
+            defines.number("SV_ANISOTROPY", self.anisotropy as usize);
+        }
         defines.switch("SV_BLENDED", self.is_blended);
         defines.switch("SV_CUTOUT", self.is_cutout);
         defines.switch("SV_ALPHA_TO_COVERAGE", self.alpha_to_coverage);
@@ -285,30 +340,6 @@ impl SurfaceKey {
             defines.switch("SV_PLACE", hooks.has_place);
             defines.switch("SV_SHADE", hooks.has_shade);
         }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct ResolveKey {
-    pub samples: u32,
-}
-
-impl ResolveKey {
-    fn define(self, defines: &mut Defines) {
-        defines.number("SV_SAMPLES", self.samples as usize);
-    }
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct FinishKey {
-    pub is_transparent: bool,
-    pub checkerboard: bool,
-}
-
-impl FinishKey {
-    fn define(self, defines: &mut Defines) {
-        defines.switch("SV_TRANSPARENT", self.is_transparent);
-        defines.switch("SV_CHECKERBOARD", self.checkerboard);
     }
 }
 

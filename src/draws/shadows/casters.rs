@@ -1,0 +1,125 @@
+//! What an object puts into a shadow map, and whether a map would come out as before.
+
+use std::hash::Hash;
+
+use bytemuck::{bytes_of, cast_slice};
+use xxhash_rust::xxh3::Xxh3;
+
+use crate::asset::surface::Blend;
+use crate::draws::layer::{Arranger, UnsortedLayer};
+use crate::draws::sprite_builder::SpriteBuilder;
+use crate::draws::{Draw, DrawList, Sprite, SpriteForm, is_uniform_cloud};
+use crate::scene::object::Body;
+use crate::scene::picture::SpritePicture;
+use crate::scene::shader::Shader;
+
+/// Sprites turn to the light as they would to a camera, so their shadows are whole from any side.
+pub(in crate::draws) fn add_caster<'a>(
+    layer: &mut UnsortedLayer<'a>,
+    arranger: Arranger<'a>,
+    object: usize,
+) {
+    let Arranger { world, view, .. } = arranger;
+    let builder = SpriteBuilder::new(world, view, object);
+    let turned = |mut sprite: Sprite| {
+        if view.is_perspective() {
+            sprite.style = sprite.style.facing_lamp();
+        }
+        sprite
+    };
+
+    match &world.scene.objects[object].body {
+        Body::Mesh(body) => {
+            for part in body.parts.iter() {
+                if part.can_cast_shadow() && body.instances > 0 && !part.mesh.indices.is_empty() {
+                    layer.add(Draw::Mesh {
+                        object,
+                        body,
+                        part,
+                        half: None,
+                    });
+                }
+            }
+        }
+        Body::Billboard(billboard) => layer.sprites.push(turned(builder.billboard(billboard))),
+        Body::Points(points) => {
+            let sprite_of = builder.points(points);
+            if is_uniform_cloud(world.scene, points) {
+                layer.add(Draw::Cloud {
+                    points,
+                    first: turned(sprite_of(0)),
+                    form: SpriteForm::Quads,
+                });
+            } else {
+                layer.add_sprites(points.cloud.positions.len(), |at| turned(sprite_of(at)));
+            }
+        }
+        Body::Emitter(_) => {
+            for swarm in world.swarms(object) {
+                if swarm.spec.look.can_cast_shadow() {
+                    let sprite_of = builder.particles(swarm);
+                    layer.add_sprites(swarm.particles.len(), |at| turned(sprite_of(at)));
+                }
+            }
+        }
+        Body::Group | Body::Use | Body::Camera | Body::Light(_) => {}
+    }
+}
+
+/// Equal for two lists of casters that give the same map. `load` tells one loaded scene from
+/// another, and counts only for what depends on more than a mesh and its place.
+pub(crate) fn signature(list: &DrawList, load: u64) -> u128 {
+    let DrawList { world, view, .. } = list;
+    let mut hasher = Xxh3::new();
+    hasher.update(bytes_of(&view.projection()));
+    hasher.update(bytes_of(&view.axes));
+    hasher.update(bytes_of(&view.eye()));
+    (view.size, world.scene.builtins.id).hash(&mut hasher);
+
+    let add_shader = |hasher: &mut Xxh3, shader: Option<&Shader>, object: usize| {
+        if let Some(shader) = shader {
+            hasher.update(bytes_of(&world.transforms[object]));
+            if shader.changes_with_time() {
+                hasher.update(bytes_of(&world.playhead(object).time));
+            }
+        }
+    };
+    let add_sprites = |hasher: &mut Xxh3, sprites: &[Sprite]| {
+        load.hash(hasher);
+        hasher.update(cast_slice(sprites));
+        let class = &world.scene.sprite_classes[sprites[0].class as usize];
+        add_shader(hasher, class.shader.as_deref(), sprites[0].object());
+    };
+
+    for draw in &list.opaque.draws {
+        match draw {
+            Draw::Sprites { range, .. } => {
+                add_sprites(&mut hasher, &list.opaque.sprites[range.clone()])
+            }
+            Draw::Cloud { first, .. } => {
+                hasher.update(bytes_of(&world.transforms[first.object()]));
+                add_sprites(&mut hasher, &[*first]);
+            }
+            Draw::Mesh {
+                object, body, part, ..
+            } => {
+                hasher.update(bytes_of(&world.transforms[*object]));
+                hasher.update(bytes_of(&body.origin));
+                (part.mesh.id, part.double_sided, body.instances).hash(&mut hasher);
+
+                let material = &part.material;
+                let surface = &material.surface;
+                let picture = material.picture.as_ref().map(|tiled| &tiled.picture);
+                let has_holes = surface.blend != Blend::Opaque || surface.transmission.is_some();
+                if has_holes || picture.is_some() || material.shader.is_some() {
+                    load.hash(&mut hasher);
+                    if material.keyed.is_some() || picture.is_some_and(SpritePicture::varies) {
+                        hasher.update(bytes_of(&world.playhead(*object).time));
+                    }
+                    add_shader(&mut hasher, material.shader.as_deref(), *object);
+                }
+            }
+        }
+    }
+    hasher.digest128()
+}

@@ -1,0 +1,279 @@
+//! The shadow maps of a directional light: one for each doubling of the distance from the eye.
+
+use std::ops::Range;
+
+use glam::{DMat3, DVec2, DVec3, Vec4};
+
+use super::members::{Member, Members};
+use super::window::{Rect, USABLE, Window};
+use super::{MIXED, ShadowMap, ShadowPlan, level_for};
+use crate::base::bounds::Bounds;
+use crate::draws::View;
+use crate::draws::frustum::Frustum;
+use crate::scene::camera::{Camera, FittedPlanes, Projection};
+
+/// Shadows get sharper towards the eye until this share of the distance to the camera's target.
+const NEAREST: f64 = 0.3;
+/// From there they reach through so many doublings, and fade in the last. So has `shadows.glsl`.
+const DOUBLINGS: f64 = 9.0;
+
+/// A member, as the light and the eye see it.
+struct Sighted {
+    /// On the light's plane.
+    rect: Rect,
+    /// From the eye, of the member and of its shadow. It is empty if neither is in view.
+    depths: Range<f64>,
+}
+
+struct Sun<'a> {
+    members: &'a Members,
+    view: &'a View,
+    /// Right, up, and the way that the light travels.
+    axes: DMat3,
+    /// One for each of the members but the ground.
+    sighted: Vec<Sighted>,
+    /// Along the light. What lies beyond them is taken to lie on them.
+    planes: Range<f64>,
+}
+
+impl ShadowPlan {
+    pub(super) fn add_sun(&mut self, members: &Members, view: &View, along: DVec3) {
+        let sun = Sun::new(members, view, along);
+
+        // The width of a texel that a point needs is its depth times the first, or else the second.
+        let (per_depth, finest) = if view.is_perspective() {
+            let per_depth = texel_per_depth(view);
+            (per_depth, per_depth * NEAREST * view.camera.distance())
+        } else {
+            let needed = sun.needed(sun.depths_in_view()).longer_side();
+            (0.0, needed.max(view.camera.height_at(1.0)) / USABLE)
+        };
+        let finest = finest.max(f64::from(f32::MIN_POSITIVE));
+
+        let (first, mixed_share) = level_for(finest.log2());
+        let last = if view.is_perspective() {
+            level_for(finest.log2() + DOUBLINGS).0 + 1
+        } else {
+            first + i32::from(mixed_share > 0.0)
+        };
+        for (slot, level) in (self.first_slot()..).zip(first..=last) {
+            let far = f64::from(level).exp2() / per_depth;
+            let depths = match level == first {
+                _ if !view.is_perspective() => sun.depths_in_view(),
+                true => 0.0..far,
+                false => far * nearest_share()..far,
+            };
+            self.maps.extend(sun.map(slot, level, depths));
+        }
+
+        let length = sun.planes.end - sun.planes.start;
+        let eye_depth = (view.eye().dot(along) - sun.planes.start) / length;
+        self.sun_axes.push(sun.axes.as_mat3());
+        self.values.push(Vec4::from(
+            [per_depth, finest, 1.0 / length, eye_depth].map(|it| it as f32),
+        ));
+    }
+}
+
+/// A map serves from this share of its greatest depth, with the part in which it is mixed in.
+fn nearest_share() -> f64 {
+    (-1.0 - MIXED).exp2()
+}
+
+/// The width of a texel at which what a map serves fits into it, over its greatest depth.
+pub(super) fn texel_per_depth(view: &View) -> f64 {
+    let half_diagonal = half_size(view, 1.0).length();
+    let longest_slant = (1.0 - nearest_share()).hypot((1.0 + nearest_share()) * half_diagonal);
+    longest_slant.max(2.0 * half_diagonal) / USABLE
+}
+
+/// Of what the view sees at a depth.
+fn half_size(view: &View, depth: f64) -> DVec2 {
+    DVec2::from(view.size.map(f64::from)) / view.pixels_per_unit(depth) / 2.0
+}
+
+/// A camera that looks along the light, for its axes.
+pub(super) fn looking(position: DVec3, along: DVec3, up: DVec3) -> Camera {
+    Camera {
+        name: None,
+        position,
+        // So far off that rounding does not turn the camera.
+        target: position + along * position.length().max(1.0),
+        up,
+        projection: Projection::Orthographic { height: 1.0 },
+        near: 0.0,
+        far: 1.0,
+        fitted: FittedPlanes {
+            near: false,
+            far: false,
+        },
+    }
+}
+
+impl<'a> Sun<'a> {
+    fn new(members: &'a Members, view: &'a View, along: DVec3) -> Self {
+        let mut axes = looking(DVec3::ZERO, along, DVec3::Y).axes();
+        axes.z_axis = along;
+
+        let frustum = Frustum::of(view);
+        let sight = |member: &Member| {
+            let Some(corners) = member.corners else {
+                return Sighted {
+                    rect: Rect::EVERYTHING,
+                    depths: f64::NEG_INFINITY..f64::INFINITY,
+                };
+            };
+
+            let length = match members.receivers {
+                _ if !member.casts => 0.0,
+                Some(receivers) => shadow_length(Bounds::around(corners), along, receivers),
+                None => view.camera.distance() * DOUBLINGS.exp2(),
+            };
+            let ends = [corners, corners.map(|corner| corner + along * length)];
+            let seen = ends.map(|end| end.map(|corner| view.seen(corner - view.eye())));
+            let Bounds { min, max } = Bounds::around(seen.into_iter().flatten());
+            Sighted {
+                rect: Rect::around(corners.map(|corner| (axes.transpose() * corner).truncate())),
+                depths: if frustum.excludes(seen.as_flattened()) {
+                    f64::INFINITY..f64::NEG_INFINITY
+                } else {
+                    min.z..max.z
+                },
+            }
+        };
+
+        Self {
+            members,
+            view,
+            axes,
+            sighted: members.others.iter().map(sight).collect(),
+            planes: planes(members, view, along),
+        }
+    }
+
+    /// For a view without perspective.
+    fn depths_in_view(&self) -> Range<f64> {
+        // What may be anywhere is taken to be near the target.
+        let target = self.view.camera.distance();
+        let reach = 2.0 * half_size(self.view, 1.0).length();
+
+        let mut all = f64::INFINITY..f64::NEG_INFINITY;
+        for Sighted { depths, .. } in self
+            .sighted
+            .iter()
+            .filter(|one| one.depths.start <= one.depths.end)
+        {
+            all = match depths.start.is_finite() {
+                true => all.start.min(depths.start)..all.end.max(depths.end),
+                false => all.start.min(target - reach)..all.end.max(target + reach),
+            };
+        }
+        all
+    }
+
+    /// The part of the light's plane in which something may be shadowed at these depths of the view.
+    fn needed(&self, depths: Range<f64>) -> Rect {
+        let is_within =
+            |one: &&Sighted| one.depths.start <= depths.end && one.depths.end >= depths.start;
+        let rects = self.sighted.iter().filter(is_within).map(|one| one.rect);
+        let occupied = rects.fold(Rect::EMPTY, Rect::union);
+        if occupied.is_empty() || !(depths.end - depths.start).is_finite() {
+            return Rect::EMPTY;
+        }
+
+        let view = self.view;
+        let mut corners = Vec::new();
+        for depth in [depths.start, depths.end] {
+            for sign in [
+                DVec2::ONE,
+                DVec2::NEG_ONE,
+                DVec2::new(1.0, -1.0),
+                DVec2::new(-1.0, 1.0),
+            ] {
+                let corner =
+                    view.eye() + view.axes * (sign * half_size(view, depth)).extend(-depth);
+                corners.push((self.axes.transpose() * corner).truncate());
+            }
+        }
+        occupied.within(Rect::around(corners))
+    }
+
+    /// None if nothing can be shadowed at these depths of the view.
+    fn map(&self, slot: usize, level: i32, depths: Range<f64>) -> Option<ShadowMap> {
+        let needed = self.needed(depths);
+        if needed.is_empty() {
+            return None;
+        }
+        let window = Window::over(needed, level);
+        let casters = self
+            .members
+            .casters(|at| !self.sighted[at].rect.within(window.rect()).is_empty());
+        if casters.is_empty() {
+            return None;
+        }
+
+        let position = self.axes * (window.middle() * window.texel).extend(self.planes.start);
+        let camera = Camera {
+            projection: Projection::Orthographic {
+                height: window.width(),
+            },
+            far: self.planes.end - self.planes.start,
+            ..looking(position, self.axes.z_axis, self.axes.y_axis)
+        };
+
+        let eye = (self.axes.transpose() * self.view.eye()).truncate();
+        Some(ShadowMap {
+            slot,
+            view: View::new(camera, [window.side; 2]),
+            casters,
+            to_texels: (eye / window.texel - window.corner)
+                .extend(1.0 / window.texel)
+                .as_vec3(),
+            mixed_share: 0.0,
+            smooth_texel: 0.0,
+        })
+    }
+}
+
+/// How far along the light the shadow of `caster` can still be among `receivers`.
+fn shadow_length(caster: Bounds, along: DVec3, receivers: Bounds) -> f64 {
+    let is_rising = along.cmpgt(DVec3::ZERO);
+    let room = DVec3::select(
+        is_rising,
+        receivers.max - caster.min,
+        caster.max - receivers.min,
+    );
+    // An axis that the light does not move along gives an infinity or a NaN, which `min` passes over.
+    let [x, y, z] = (room / along.abs()).to_array();
+    x.min(y).min(z).max(0.0)
+}
+
+/// The depths along the light that hold all members but the ground. They are rounded outwards, so
+/// that a small move changes no map but its own.
+fn planes(members: &Members, view: &View, along: DVec3) -> Range<f64> {
+    // Of the distance to the camera's target, for what may be anywhere.
+    const UNKNOWN_REACH: f64 = 16.0;
+
+    let mut near = f64::INFINITY;
+    let mut far = f64::NEG_INFINITY;
+    let mut size = 0.0_f64;
+    for member in &members.others {
+        let Some(corners) = member.corners else {
+            let reach = UNKNOWN_REACH * view.camera.distance().max(view.camera.height_at(1.0));
+            near = near.min(view.eye().dot(along) - reach);
+            far = far.max(view.eye().dot(along) + reach);
+            continue;
+        };
+        for corner in corners {
+            near = near.min(corner.dot(along));
+            far = far.max(corner.dot(along));
+        }
+        size = size.max(corners[0].distance(corners[7]));
+    }
+
+    let step = (far - near).max(size).log2().ceil().exp2();
+    if !step.is_normal() {
+        return 0.0..1.0;
+    }
+    ((near / step).floor() - 1.0) * step..((far / step).ceil() + 1.0) * step
+}

@@ -1,0 +1,89 @@
+//! The programs that draw no object: those of the passes over every pixel, and the studio's floor.
+
+use std::sync::Arc;
+
+use super::Defines;
+use crate::asset::glsl::Glsl;
+use crate::document::Tonemap;
+use crate::scene::builtins::Builtins;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(in crate::render) enum ScreenKey {
+    Sky { is_panorama: bool },
+    FloorShadow,
+    Floor,
+    Resolve { samples: u32 },
+    BloomExtract { samples: u32 },
+    BloomDown,
+    BloomUp,
+    Finish(FinishKey),
+    Outline,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(in crate::render) struct FinishKey {
+    pub samples: u32,
+    pub has_bloom: bool,
+    pub tonemap: Tonemap,
+    pub dither: bool,
+    pub is_transparent: bool,
+    pub checkerboard: bool,
+}
+
+impl ScreenKey {
+    /// One of each family.
+    pub fn families(samples: u32) -> [Self; 9] {
+        let finish = FinishKey {
+            samples,
+            has_bloom: false,
+            tonemap: Tonemap::Clip,
+            dither: false,
+            is_transparent: false,
+            checkerboard: false,
+        };
+        [
+            Self::Sky { is_panorama: false },
+            Self::FloorShadow,
+            Self::Floor,
+            Self::Resolve { samples },
+            Self::BloomExtract { samples },
+            Self::BloomDown,
+            Self::BloomUp,
+            Self::Finish(finish),
+            Self::Outline,
+        ]
+    }
+
+    pub(super) fn sources(self, builtins: &Builtins) -> &[Arc<Glsl>; 2] {
+        match self {
+            Self::Sky { .. } => &builtins.sky,
+            Self::FloorShadow => &builtins.floor_shadow,
+            Self::Floor => &builtins.floor,
+            Self::Resolve { .. } => &builtins.resolve,
+            Self::BloomExtract { .. } => &builtins.bloom_extract,
+            Self::BloomDown => &builtins.bloom_down,
+            Self::BloomUp => &builtins.bloom_up,
+            Self::Finish(_) => &builtins.output,
+            Self::Outline => &builtins.outline,
+        }
+    }
+
+    pub(super) fn define(self, defines: &mut Defines) {
+        match self {
+            Self::Sky { is_panorama } => defines.switch("SV_PANORAMA", is_panorama),
+            Self::Resolve { samples } | Self::BloomExtract { samples } => {
+                defines.number("SV_SAMPLES", samples as usize);
+            }
+            Self::Finish(key) => {
+                defines.number("SV_SAMPLES", key.samples as usize);
+                defines.switch("SV_BLOOM", key.has_bloom);
+                defines.switch("SV_NEUTRAL", key.tonemap == Tonemap::Neutral);
+                defines.switch("SV_FILMIC", key.tonemap == Tonemap::Filmic);
+                defines.switch("SV_DITHER", key.dither);
+                defines.switch("SV_TRANSPARENT", key.is_transparent);
+                defines.switch("SV_CHECKERBOARD", key.checkerboard);
+            }
+            Self::FloorShadow | Self::Floor | Self::BloomDown | Self::BloomUp | Self::Outline => {}
+        }
+    }
+}
