@@ -1,12 +1,19 @@
 // Water: rings spread from where the drops land, and bend the sky, the lamp and the light on the
 // bottom.
-#include "dusk.glsl"
 
 uniform vec4 u_deep;
 uniform vec4 u_shallow;
 uniform vec3 u_lamp;
+// The colours of the scene's `Sky`.
+uniform vec3 u_top;
+uniform vec3 u_horizon;
 
-const vec3 LAMP_COLOR = vec3(1.0, 0.8, 0.55);
+const vec3 LAMP_COLOR = vec3(2.5, 1.8, 1.1);
+
+// What a `Sky` shows in a direction above the horizon.
+vec3 sky(vec3 direction) {
+    return mix(u_top, u_horizon, pow(1.0 - clamp(direction.y, 0.0, 1.0), 4.0));
+}
 
 // The height of the surface.
 float waves(vec2 at) {
@@ -44,7 +51,7 @@ vec4 shade(Fragment f) {
 
     // Schlick's approximation: the flatter the view, the more of the sky is mirrored.
     float fresnel = 0.03 + 0.97 * pow(1.0 - max(dot(-view, normal), 0.0), 5.0);
-    vec3 color = mix(water(at, normal), 2.5 * dusk(mirrored), fresnel);
+    vec3 color = mix(water(at, normal), sky(mirrored), fresnel);
 
     float glint = pow(max(dot(mirrored, normalize(u_lamp - f.position)), 0.0), 220.0);
     return vec4(color + LAMP_COLOR * glint, 1.0);
