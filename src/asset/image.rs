@@ -5,7 +5,10 @@ use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Rgb, RgbImage};
+use image::{
+    DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Rgb, RgbImage, Rgba,
+    RgbaImage,
+};
 
 use super::AssetId;
 use crate::base::diagnostic::{Diagnostic, Result};
@@ -96,6 +99,33 @@ impl Image {
         Ok(pixels)
     }
 
+    /// With its colours divided by its alpha, at the depth that it has.
+    pub fn unpremultiplied(&self, files: &Files) -> Result<Arc<Self>> {
+        files.cached((self.id, "unpremultiplied"), || {
+            let color = self.pixels.color();
+            let level_bytes = usize::from(color.bytes_per_pixel() / color.channel_count());
+            let [width, height] = self.size().map(|side| side as usize);
+            memory::check(width * height * 4 * level_bytes, "pixels")?;
+
+            let pixels = if level_bytes == 1 {
+                let mut pixels = self.pixels.to_rgba8();
+                unpremultiply(&mut pixels);
+                pixels.into()
+            } else {
+                let mut pixels = self.pixels.to_rgba16();
+                for Rgba([rgb @ .., alpha]) in pixels.pixels_mut() {
+                    *rgb = rgb.map(|level| divided(level, *alpha, u16::MAX));
+                }
+                pixels.into()
+            };
+            Ok(Self {
+                id: AssetId::default(),
+                pixels,
+                path: self.path.clone(),
+            })
+        })
+    }
+
     pub fn size(&self) -> [u32; 2] {
         [self.pixels.width(), self.pixels.height()]
     }
@@ -115,6 +145,20 @@ impl Image {
             .filter(|Rgb([r, g, b])| *b > r.min(g).saturating_add(BLUE_LEAD));
         bluish.count() > samples.pixels().len() / 2 || has_two_channel_normals(&samples)
     }
+}
+
+/// Divides the bytes as they are, which is how packers multiply them.
+pub(super) fn unpremultiply(image: &mut RgbaImage) {
+    for Rgba([rgb @ .., alpha]) in image.pixels_mut() {
+        *rgb = rgb.map(|level| divided(level.into(), (*alpha).into(), 255) as u8);
+    }
+}
+
+/// A level over its alpha, where both run from 0 to `full`. That of a clear pixel stays as it is.
+fn divided(level: u16, alpha: u16, full: u16) -> u16 {
+    let [level, alpha, full] = [level, alpha, full].map(u32::from);
+    let quotient = (level * full + alpha / 2).checked_div(alpha);
+    quotient.unwrap_or(level).min(full) as u16
 }
 
 /// Whether there is no blue, and red and green are mostly the x and y of a unit vector.

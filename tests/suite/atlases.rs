@@ -345,3 +345,61 @@ fn a_fault_in_a_sheet_is_named() {
     refused("<TextureAtlas><SubTexture na", "hero").says("cut off");
     refused("strip.png\nhero\n  xy: 0, 0\n", "hero").says("frame `hero` has no position or size");
 }
+
+#[test]
+fn a_premultiplied_image_is_divided_by_its_alpha_wherever_it_stands() {
+    // White at an alpha of 128.
+    let folder = Folder::new();
+    folder.paint("p.png", [2, 2], |_, _| [128; 4]);
+    let deep = image::ImageBuffer::from_pixel(2, 2, image::Rgba([128_u16 * 257; 4]));
+    deep.save(folder.path("deep.png")).unwrap();
+    folder.write("p.atlas", "p.png\nf\nbounds: 0, 0, 2, 2\n");
+    folder.write("pma.atlas", "p.png\npma: true\nf\nbounds: 0, 0, 2, 2\n");
+    let (divided, as_stored) = (grey(128.0 / 255.0), grey(linear(128) * 128.0 / 255.0));
+
+    for (atlas, expected) in [
+        (r#"Grid("p.png", 1, 1)"#, as_stored),
+        (r#"Grid("p.png", 1, 1, 0, 0, true)"#, divided),
+        (r#"Grid(Image("p.png", true), 1, 1)"#, divided),
+        (r#"Regions("p.png", {"f": (0, 0, 2, 2)}, true)"#, divided),
+        (r#"Images(paths: ["p.png"], premultiplied: true)"#, divided),
+        (r#"Sheet("p.atlas", true)"#, divided),
+        (r#"Sheet("pma.atlas", false)"#, as_stored),
+    ] {
+        let picture = folder.render(&with_atlas(atlas), r#"Billboard(sprite: Frame("a", 0))"#);
+        picture.shows(100, 100, expected);
+    }
+
+    for (image, expected) in [
+        (r#"Image("p.png")"#, as_stored),
+        (r#"Image(path: "p.png", premultiplied: true)"#, divided),
+        (r#"Image("deep.png", true)"#, divided),
+    ] {
+        let objects = format!(
+            "Billboard(sprite: {image}, position: (-0.5, 0, 0)),
+             Mesh(geometry: Quad(), position: (0.5, 0, 0),
+                  material: (texture: {image}, unlit: true, blend: Alpha))"
+        );
+        let picture = folder.render(FLAT, &objects);
+        picture.shows(50, 100, expected).shows(150, 100, expected);
+    }
+}
+
+#[test]
+fn premultiplied_is_refused_where_an_image_holds_no_colours_with_alpha() {
+    let folder = strip();
+    let image = r#"Image(path: "strip.png", premultiplied: true)"#;
+    for fields in [
+        format!(r#"materials: {{"m": (bump: Height({image}))}}"#),
+        format!(r#"materials: {{"m": (bump: Normal({image}))}}"#),
+        format!(r#"materials: {{"m": (shader: (textures: {{"t": Data({image})}}))}}"#),
+        format!("environment: Image({image})"),
+    ] {
+        folder.write("a.ron", format!("Scene({fields})"));
+        let run = folder.run("check a.ron").exits(3);
+        run.says("`premultiplied` means nothing here");
+    }
+
+    folder.write("a.ron", format!("Scene(environment: {image})"));
+    folder.run("check a.ron").exits(3).says("`premultiplied`");
+}

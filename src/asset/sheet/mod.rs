@@ -9,8 +9,9 @@ mod starling;
 use std::path::Path;
 
 use glam::Vec2;
-use image::{DynamicImage, Rgba, RgbaImage, imageops};
+use image::{DynamicImage, RgbaImage, imageops};
 
+use super::image::unpremultiply;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits;
 use crate::io::files::Source;
@@ -178,16 +179,6 @@ impl Cut {
         let mut original = RgbaImage::new(self.size[0], self.size[1]);
         imageops::replace(&mut original, &upright, self.offset[0], self.offset[1]);
         original
-    }
-}
-
-/// Divides the bytes as they are, which is how packers multiply them.
-fn unpremultiply(image: &mut RgbaImage) {
-    for Rgba([rgb @ .., alpha]) in image.pixels_mut() {
-        let alpha = u32::from(*alpha);
-        if alpha > 0 {
-            *rgb = rgb.map(|level| ((u32::from(level) * 255 + alpha / 2) / alpha).min(255) as u8);
-        }
     }
 }
 

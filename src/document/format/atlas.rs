@@ -1,7 +1,7 @@
 //! Atlases.
 
 use super::prelude::*;
-use super::sprite::ImagePath;
+use super::sprite::{Image, ImagePath};
 
 kinds! {
     /// A set of frames, each with a name and a number.
@@ -13,11 +13,38 @@ kinds! {
     }
 }
 
+/// A path, or `Image(path, premultiplied)`.
+#[derive(Clone, Debug)]
+pub(crate) struct AtlasImage {
+    pub path: FilePath,
+    pub is_premultiplied: bool,
+}
+
+impl Value for AtlasImage {
+    fn value_type() -> Type {
+        ImagePath::value_type()
+    }
+
+    fn read(node: Node, reader: Reader) -> Read<Self> {
+        if !node.is_called(Image::schema().tag) {
+            return Ok(Self {
+                path: FilePath::read(node, reader)?,
+                is_premultiplied: false,
+            });
+        }
+        let image = Image::read(node, reader)?;
+        Ok(Self {
+            path: image.path.get()?.0.clone(),
+            is_premultiplied: *image.premultiplied,
+        })
+    }
+}
+
 record! {
     /// Equal cells of one image, numbered along the rows.
     Grid {
         /// The image file.
-        image: Required<ImagePath>, also_called: ["path", "file", "texture"];
+        image: Required<AtlasImage>, also_called: ["path", "file", "texture"];
 
         /// Cells in a row.
         columns: Required<u64>, range: AtLeast(1.0), also_called: ["cols", "hframes", "h_frames"];
@@ -32,21 +59,27 @@ record! {
         /// The gap between two cells.
         spacing: u64 = 0, range: NotNegative, unit: "pixels",
             also_called: ["padding", "gap", "separation"];
+
+        /// Whether the colours are already multiplied by alpha.
+        premultiplied: bool = false, also_called: ["pma", "premultiplied_alpha"];
     }
-    positional: ["image", "columns", "rows", "margin", "spacing"];
+    positional: ["image", "columns", "rows", "margin", "spacing", "premultiplied"];
 }
 
 record! {
     /// Rectangles of one image.
     Regions {
         /// The image file.
-        image: Required<ImagePath>, also_called: ["path", "file", "texture"];
+        image: Required<AtlasImage>, also_called: ["path", "file", "texture"];
 
         /// `{"name": (x, y, width, height)}`.
         regions: Required<Vec<Entry<[u64; 4]>>>, range: NotNegative, unit: "pixels",
             also_called: ["frames", "rects"];
+
+        /// Whether the colours are already multiplied by alpha.
+        premultiplied: bool = false, also_called: ["pma", "premultiplied_alpha"];
     }
-    positional: ["image", "regions"];
+    positional: ["image", "regions", "premultiplied"];
 }
 
 record! {
@@ -54,8 +87,11 @@ record! {
     Sheet {
         /// The file that describes the sheet, and not its image.
         path: Required<FilePath>, also_called: ["file", "json"];
+
+        /// Whether the colours are already multiplied by alpha. Left out, the sheet says.
+        premultiplied: Option<bool>, also_called: ["pma", "premultiplied_alpha"];
     }
-    positional: ["path"];
+    positional: ["path", "premultiplied"];
     also_called: ["SpriteSheet", "Json", "TexturePacker", "Aseprite"];
 }
 
@@ -64,6 +100,9 @@ record! {
     Images {
         /// The image files.
         paths: Required<Vec<FilePath>>, also_called: ["files", "images"];
+
+        /// Whether the colours are already multiplied by alpha.
+        premultiplied: bool = false, also_called: ["pma", "premultiplied_alpha"];
     }
-    positional: ["paths"];
+    positional: ["paths", "premultiplied"];
 }

@@ -103,7 +103,7 @@ impl Value for ImagePath {
 
     fn read(node: Node, reader: Reader) -> Read<Self> {
         if node.is_called(Image::schema().tag) {
-            Image::read(node, reader)?.path.get().cloned()
+            Image::read(node, reader)?.plain_path()
         } else {
             FilePath::read(node, reader).map(Self)
         }
@@ -115,9 +115,23 @@ record! {
     Image {
         /// The image file.
         path: Required<ImagePath>, also_called: ["file", "image", "src"];
+
+        /// Whether the file's colours are already multiplied by its alpha.
+        premultiplied: bool = false, also_called: ["pma", "premultiplied_alpha"];
     }
-    positional: ["path"];
+    positional: ["path", "premultiplied"];
     also_called: ["Texture", "File"];
+}
+
+impl Image {
+    /// For a place that has no use for `premultiplied`.
+    fn plain_path(&self) -> Read<ImagePath> {
+        if *self.premultiplied {
+            let error = Diagnostic::error("`premultiplied` means nothing here");
+            return Err(error.hint("it is for sprites, textures and atlases").into());
+        }
+        self.path.get().cloned()
+    }
 }
 
 /// A frame of an atlas.

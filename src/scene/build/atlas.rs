@@ -32,10 +32,10 @@ pub(super) struct LoadedAtlas {
 }
 
 impl LoadedAtlas {
-    fn of_image(image: Arc<Image>, frames: Vec<Frame>) -> Self {
+    fn of_image(image: Arc<Image>, is_premultiplied: bool, frames: Vec<Frame>) -> Self {
         let page = AtlasPage {
             image,
-            is_premultiplied: false,
+            is_premultiplied,
         };
         Self {
             pages: vec![page],
@@ -135,7 +135,11 @@ impl Builder<'_> {
             document::Atlas::Images(images) => self.loose_images(images)?,
             document::Atlas::Sheet(sheet) => {
                 let path = self.file(sheet.path.get()?)?;
-                self.placed(sheet.path.span, self.sheet(&path))?
+                let mut atlas = self.placed(sheet.path.span, self.sheet(&path))?;
+                for page in &mut atlas.pages {
+                    page.is_premultiplied = sheet.premultiplied.unwrap_or(page.is_premultiplied);
+                }
+                atlas
             }
         };
         if !stated.origin().is_sound {
@@ -149,8 +153,18 @@ impl Builder<'_> {
         Ok(atlas)
     }
 
+    /// A whole image, with straight alpha however its file holds it.
+    pub(super) fn straight_image(&mut self, stated: &document::Image) -> Read<Arc<Image>> {
+        let path = &stated.path.get()?.0;
+        let image = self.image(path)?;
+        if !*stated.premultiplied {
+            return Ok(image);
+        }
+        self.placed(path.span, image.unpremultiplied(self.files))
+    }
+
     fn grid(&mut self, grid: &document::Grid) -> Read<LoadedAtlas> {
-        let image = self.image(&grid.image.get()?.0)?;
+        let image = self.image(&grid.image.get()?.path)?;
         if !grid.is_sound() {
             return Err(Failure::Reported);
         }
@@ -178,12 +192,13 @@ impl Builder<'_> {
         };
         Ok(LoadedAtlas::of_image(
             image,
+            *grid.premultiplied || grid.image.get()?.is_premultiplied,
             (0..columns * rows).map(frame).collect(),
         ))
     }
 
     fn regions(&mut self, stated: &document::Regions) -> Read<LoadedAtlas> {
-        let image = stated.image.get().and_then(|path| self.image(&path.0));
+        let image = stated.image.get().and_then(|file| self.image(&file.path));
         let page = image.as_ref().map_or([u32::MAX; 2], |image| image.size());
 
         let frames = self.all(stated.regions.get()?, |this, entry| {
@@ -194,7 +209,8 @@ impl Builder<'_> {
                 Ok(frame)
             })
         });
-        Ok(LoadedAtlas::of_image(image?, frames?))
+        let is_premultiplied = *stated.premultiplied || stated.image.get()?.is_premultiplied;
+        Ok(LoadedAtlas::of_image(image?, is_premultiplied, frames?))
     }
 
     fn loose_images(&mut self, images: &document::Images) -> Read<LoadedAtlas> {
@@ -221,7 +237,7 @@ impl Builder<'_> {
                 .push(Frame::new(name, atlas.pages.len(), whole));
             atlas.pages.push(AtlasPage {
                 image,
-                is_premultiplied: false,
+                is_premultiplied: *images.premultiplied,
             });
             Ok(())
         })?;

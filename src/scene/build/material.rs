@@ -73,7 +73,10 @@ impl Builder<'_> {
         match &*stated.texture {
             None => {}
             Some(Sprite::Image(image)) => {
-                let mut map = self.map(Role::Color, material.surface.alpha(), image.path.get()?)?;
+                let pixels = self.straight_image(image)?;
+                let usage = Role::Color.usage(material.surface.alpha());
+                let texture = Texture::of(self.files, &pixels, usage);
+                let mut map = Map::new(Role::Color, self.placed(image.path.span, texture)?);
                 map.sampler.nearest = material.nearest;
                 material.maps.push(map);
             }

@@ -132,7 +132,7 @@ impl Builder<'_> {
                 let whole = CellSource::Region {
                     cut: Cut::plain([0, 0], image.size()),
                     image,
-                    is_premultiplied: false,
+                    is_premultiplied: *stated.premultiplied,
                     alpha: usage.alpha,
                 };
                 self.single_frame(PictureKind::Cell, whole)

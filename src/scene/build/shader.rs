@@ -146,9 +146,9 @@ impl Builder<'_> {
 
     /// As Shadertoy reads an image by default: its stored values, with v upwards.
     fn channel(&mut self, texture: &document::ShaderTexture) -> Read<Arc<Texture>> {
-        let path = match texture {
-            document::ShaderTexture::Data(data) => &data.path.get()?.0,
-            document::ShaderTexture::Sprite(Sprite::Image(image)) => &image.path.get()?.0,
+        let image = match texture {
+            document::ShaderTexture::Data(data) => self.image(&data.path.get()?.0)?,
+            document::ShaderTexture::Sprite(Sprite::Image(image)) => self.straight_image(image)?,
             document::ShaderTexture::Sprite(_) => {
                 let error = Diagnostic::error("a channel takes `Image(...)` or `Data(...)`")
                     .hint("under another name, any sprite can be read with its `sample_` function");
@@ -156,7 +156,6 @@ impl Builder<'_> {
             }
         };
 
-        let image = self.image(path)?;
         let flipped = || Ok(Texture::from_image(&image.pixels.flipv(), Usage::Data));
         Ok(self.files.cached((image.id, "channel"), flipped)?)
     }
