@@ -1,4 +1,4 @@
-//! The built-in shapes. Each is centred, and shows a texture upright when seen from outside.
+//! The built-in shapes. Each solid is centred, and shows a texture upright when seen from outside.
 
 use std::f64::consts::{PI, TAU};
 
@@ -36,6 +36,19 @@ pub(crate) enum Primitive {
         tube: f64,
         segments: u32,
     },
+    Band {
+        /// The radius and the y of the inner circle, and of the outer. They differ.
+        circles: [DVec2; 2],
+        /// The share of a whole turn.
+        turns: f64,
+        segments: u32,
+    },
+}
+
+/// Rows across a band. Two triangles put a kink into the texture of a piece that tapers, and
+/// shorter pieces taper less.
+fn band_rows([inner, outer]: [DVec2; 2]) -> u32 {
+    if inner.x == outer.x { 1 } else { 4 }
 }
 
 /// Rows along the profile of a sphere or a torus; even, so that one lies on the equator.
@@ -52,6 +65,12 @@ impl Primitive {
             Self::Cylinder { segments, .. } => (segments, 4),
             Self::Cone { segments, .. } => (segments, 2),
             Self::Torus { segments, .. } => (segments, 2 * u64::from(rows(segments))),
+            Self::Band {
+                circles, segments, ..
+            } => {
+                let tips = circles.iter().filter(|circle| circle.x == 0.0).count();
+                (segments, 2 * u64::from(band_rows(circles)) - tips as u64)
+            }
         };
         f64::from(segments) * per_segment as f64
     }
@@ -81,6 +100,11 @@ impl Primitive {
                 tube,
                 segments,
             } => add_torus(&mut mesh, radius, tube, segments),
+            Self::Band {
+                circles,
+                turns,
+                segments,
+            } => add_band(&mut mesh, circles, turns, segments),
         }
         mesh
     }
@@ -138,6 +162,17 @@ fn add_torus(mesh: &mut Mesh, radius: f64, tube: f64, segments: u32) {
     });
 }
 
+fn add_band(mesh: &mut Mesh, circles: [DVec2; 2], turns: f64, segments: u32) {
+    let [inner, outer] = circles;
+    let from_front = |u: f64| -outward(u * turns);
+    add_swept(mesh, segments, band_rows(circles), from_front, |v| {
+        ProfilePoint {
+            position: inner.lerp(outer, v),
+            normal: (outer - inner).perp().normalize(),
+        }
+    });
+}
+
 fn add_vertex(mesh: &mut Mesh, position: Vec3, normal: Vec3, uv: Vec2) {
     mesh.positions.push(position);
     mesh.normals.push(normal);
@@ -177,6 +212,17 @@ impl ProfilePoint {
 
 /// Turns a profile about Y. `profile` takes v, which runs from 0 to 1.
 fn add_lathed(mesh: &mut Mesh, segments: u32, rows: u32, profile: impl Fn(f64) -> ProfilePoint) {
+    add_swept(mesh, segments, rows, outward, profile);
+}
+
+/// As `add_lathed`, through the horizontal directions that `outward` gives for u from 0 to 1.
+fn add_swept(
+    mesh: &mut Mesh,
+    segments: u32,
+    rows: u32,
+    outward: impl Fn(f64) -> DVec3,
+    profile: impl Fn(f64) -> ProfilePoint,
+) {
     let first = mesh.positions.len() as u32;
     let v_of = |row: u32| f64::from(row) / f64::from(rows);
 
@@ -253,6 +299,37 @@ mod tests {
             volume += a.dot(b.cross(c)) / 6.0;
         }
         assert!((volume / expected_volume - 1.0).abs() < 2e-3, "{volume}");
+    }
+
+    #[test]
+    fn a_band_has_the_area_of_a_frustum_and_faces_as_its_normals_do() {
+        for (inner, outer, turns, expected_area) in [
+            ((1.0, 0.0), (2.0, 0.0), 1.0, 3.0 * PI),
+            ((0.0, 0.0), (2.0, 0.0), 0.25, PI),
+            ((1.0, 0.0), (1.0, 3.0), 0.5, 3.0 * PI),
+            ((3.0, 4.0), (0.0, 0.0), 1.0, 15.0 * PI),
+        ] {
+            let band = Primitive::Band {
+                circles: [inner.into(), outer.into()],
+                turns,
+                segments: 200,
+            };
+            let mesh = band.mesh();
+            assert_eq!(mesh.triangle_count() as f64, band.triangle_count());
+
+            let mut area = 0.0;
+            for &triangle in mesh.triangles() {
+                let [a, b, c] = mesh.corners(triangle);
+                let across = (b - a).cross(c - a);
+                let facing = across.normalize().as_vec3();
+                assert!(facing.dot(mesh.normals[triangle[0] as usize]) > 0.99);
+                area += across.length() / 2.0;
+            }
+            assert!(
+                (area / expected_area - 1.0).abs() < 1e-3,
+                "{band:?}: {area}"
+            );
+        }
     }
 
     #[test]

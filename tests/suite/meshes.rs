@@ -469,3 +469,59 @@ fn an_unused_alpha_byte_does_not_hide_an_image() {
     let picture = folder.render(FLAT, r#"Billboard(sprite: Image("a.tga"))"#);
     assert_eq!(picture.middle(), RED);
 }
+
+/// Turned by `tilt` about X: at 90, the picture shows it from above, with +Z down.
+fn band(fields: &str, tilt: i32, material: &str) -> String {
+    format!(
+        "Mesh(geometry: Band({fields}), rotation: ({tilt}, 0, 0),
+              material: Material(unlit: true, {material}))"
+    )
+}
+
+#[test]
+fn a_band_shows_both_sides_unless_its_material_says_otherwise() {
+    // 48 pieces between radii of 25 and 50 pixels.
+    let ring = 24.0 * 7.5_f64.to_radians().sin() * (2500.0 - 625.0);
+    let one_side = "double_sided: false";
+    for (tilt, material, expected) in [
+        (90, "", ring),
+        (-90, "", ring),
+        (90, one_side, ring),
+        (-90, one_side, 0.0),
+    ] {
+        let area = render(FLAT, &band("", tilt, material)).area();
+        assert!(
+            (area - expected).abs() <= 0.01 * expected,
+            "{tilt} {material}: {area}"
+        );
+    }
+}
+
+#[test]
+fn a_band_has_u_counter_clockwise_from_plus_z_and_v_outwards() {
+    let folder = Folder::new();
+    folder.paint_quarters("a.png");
+    let texture = r#"texture: Image("a.png"), filter: Nearest"#;
+    let picture = folder.render(FLAT, &band("(0.2, 0), (1, 0), 180", 90, texture));
+
+    // Radii of 0.42 and 0.85, at 45 and 135 degrees.
+    picture.shows(130, 130, RED).shows(130, 70, GREEN);
+    picture.shows(160, 160, BLUE).shows(160, 40, WHITE);
+    picture.shows(60, 100, BLACK).shows(110, 100, BLACK);
+}
+
+#[test]
+fn a_band_with_no_area_or_too_many_pieces_is_refused() {
+    for (fields, words) in [
+        ("(1, 2), (1, 2)", "no width"),
+        ("inner: (0.5, 0)", "no width"),
+        ("(0, 0), (0, 1)", "only a line"),
+        ("inner: (-1, 0)", "cannot be negative"),
+        ("arc: 0", "no length"),
+        ("arc: 361", "360"),
+        ("segments: 99999999999", "too many triangles"),
+    ] {
+        let folder = Folder::with(scene(FLAT, &band(fields, 0, "")));
+        folder.run("check a.ron").exits(3).says(words);
+    }
+}

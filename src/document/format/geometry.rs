@@ -10,6 +10,7 @@ kinds! {
         Cylinder(Cylinder),
         Cone(Cone),
         Torus(Torus),
+        Band(Band),
         Plane(Plane),
         Quad(Quad),
         Triangles(std::boxed::Box<Triangles>),
@@ -81,6 +82,52 @@ record! {
     }
     positional: ["radius", "tube", "segments"];
     also_called: ["Donut"];
+}
+
+record! {
+    /// The strip between two circles about Y: a flat ring, an arc, a funnel or an open cylinder.
+    Band {
+        /// The radius and the y of the circle at which v is 0.
+        inner: DVec2 = (0.25, 0), also_called: ["inner_radius"];
+
+        /// The radius and the y of the circle at which v is 1.
+        outer: DVec2 = (0.5, 0), also_called: ["outer_radius", "radius"];
+
+        /// How far it goes round, from +Z and counter-clockwise from above. u spans it.
+        arc: f64 = 360, range: Between(0.0, 360.0), unit: "degrees",
+            also_called: ["angle", "sweep"];
+
+        /// How many flat pieces go along the arc.
+        segments: u64 = 48, range: AtLeast(3.0),
+            also_called: ["radial_segments", "sides", "subdivisions", "resolution"];
+    }
+    positional: ["inner", "outer", "arc", "segments"];
+    also_called: ["Ring", "Annulus", "Arc"];
+}
+
+impl Band {
+    fn check(&self, report: &Report) {
+        for circle in [&self.inner, &self.outer] {
+            if circle.x < 0.0 {
+                report.error(circle.span, "the radius of a band cannot be negative");
+            }
+        }
+
+        // Vertices have single precision.
+        let (inner, outer) = (self.inner.as_vec2(), self.outer.as_vec2());
+        let span = self.outer.span_or(&self.inner);
+        if inner == outer {
+            report.error(
+                span,
+                "this band has no width: `inner` and `outer` are the same circle",
+            );
+        } else if inner.x == 0.0 && outer.x == 0.0 {
+            report.error(span, "this band is only a line: both of its radii are 0");
+        }
+        if *self.arc == 0.0 {
+            report.error(self.arc.span, "this band has no length: its `arc` is 0");
+        }
+    }
 }
 
 record! {

@@ -15,7 +15,7 @@ use crate::asset::surface::Role;
 use crate::asset::tangents::{Method, with_tangents};
 use crate::base::bounds::Bounds;
 use crate::base::color;
-use crate::document::geometry::{RoundFields, Triangles};
+use crate::document::geometry::Triangles;
 use crate::document::{self, Failure, Geometry, Kinds, Read, Record};
 use crate::scene::material::Material;
 use crate::scene::object::{Extent, MeshBody, MeshPart};
@@ -27,6 +27,8 @@ pub(super) struct LoadedGeometry {
     parts: Arc<[Part]>,
     measures: Arc<Measures>,
     file: Option<(PathBuf, Arc<Model>)>,
+    /// Unless a material says otherwise.
+    is_double_sided: bool,
 }
 
 /// What takes a pass over every vertex, and so is kept from one load to the next.
@@ -61,9 +63,9 @@ impl Measures {
     }
 }
 
-fn segments(round: &RoundFields) -> u32 {
+fn segments(stated: u64) -> u32 {
     // So many are past the limit on triangles anyway.
-    u32::try_from(*round.segments).unwrap_or(u32::MAX)
+    u32::try_from(stated).unwrap_or(u32::MAX)
 }
 
 fn single_precision(vectors: &[DVec3]) -> Vec<Vec3> {
@@ -139,6 +141,12 @@ impl Builder<'_> {
                 return self.lone_mesh(Mesh::unindexed(Topology::Lines, ends).into());
             }
             Geometry::Lines(_) => return Err(Failure::Reported),
+            Geometry::Band(band) if band.is_sound() => Primitive::Band {
+                circles: [*band.inner, *band.outer],
+                turns: *band.arc / 360.0,
+                segments: segments(*band.segments),
+            },
+            Geometry::Band(_) => return Err(Failure::Reported),
             Geometry::Box(cuboid) => Primitive::Box {
                 size: cuboid.size.0.as_vec3(),
             },
@@ -150,22 +158,22 @@ impl Builder<'_> {
             },
             Geometry::Sphere(sphere) => Primitive::Sphere {
                 radius: *sphere.round.radius,
-                segments: segments(&sphere.round),
+                segments: segments(*sphere.round.segments),
             },
             Geometry::Cylinder(cylinder) => Primitive::Cylinder {
                 radius: *cylinder.round.radius,
                 height: *cylinder.height,
-                segments: segments(&cylinder.round),
+                segments: segments(*cylinder.round.segments),
             },
             Geometry::Cone(cone) => Primitive::Cone {
                 radius: *cone.round.radius,
                 height: *cone.height,
-                segments: segments(&cone.round),
+                segments: segments(*cone.round.segments),
             },
             Geometry::Torus(torus) => Primitive::Torus {
                 radius: *torus.round.radius,
                 tube: *torus.tube,
-                segments: segments(&torus.round),
+                segments: segments(*torus.round.segments),
             },
         };
 
@@ -177,7 +185,10 @@ impl Builder<'_> {
             check_memory(triangles / 2.0, triangles)?;
             Ok(primitive.mesh())
         })?;
-        self.lone_mesh(mesh)
+        Ok(LoadedGeometry {
+            is_double_sided: matches!(primitive, Primitive::Band { .. }),
+            ..self.lone_mesh(mesh)?
+        })
     }
 
     fn measured(&self, origin: DVec3, parts: Arc<[Part]>) -> Read<LoadedGeometry> {
@@ -189,6 +200,7 @@ impl Builder<'_> {
             parts,
             measures,
             file: None,
+            is_double_sided: false,
         })
     }
 
@@ -201,6 +213,7 @@ impl Builder<'_> {
         let model = Model::load(self.files, &path, Content::Everything)?;
         let measured = self.measured(model.origin, model.parts.as_slice().into())?;
         Ok(LoadedGeometry {
+            is_double_sided: model.is_double_sided(),
             file: Some((path, model)),
             ..measured
         })
@@ -253,10 +266,6 @@ impl Builder<'_> {
             }
             _ => vec![Arc::default()],
         };
-        let is_file_double_sided = geometry
-            .file
-            .as_ref()
-            .is_some_and(|(_, model)| model.is_double_sided());
 
         let mut parts = Vec::new();
         let mut first_element = 0;
@@ -264,7 +273,7 @@ impl Builder<'_> {
             let material = stated
                 .as_ref()
                 .unwrap_or_else(|| &own_materials[part.material]);
-            let by_default = is_file_double_sided || material.wireframe;
+            let by_default = geometry.is_double_sided || material.wireframe;
             parts.push(MeshPart {
                 mesh: self.with_needed_tangents(&part.mesh, material)?,
                 material: material.clone(),
