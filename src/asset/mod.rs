@@ -4,6 +4,7 @@
 //! stages can use unchecked: its indices are in range and its positions are finite. Counts that a
 //! file declares are held to its length and to `limits` before memory is taken for them.
 
+pub(crate) mod animated;
 pub(crate) mod convexity;
 pub(crate) mod environment;
 mod font;

@@ -50,6 +50,8 @@ pub(crate) const INSTANCES: Limit = limit(10_000_000, "instances");
 pub(crate) const TRIANGLES: Limit = limit(100_000_000, "triangles");
 pub(crate) const IMAGE_SIDE: Limit = limit(16_384, "pixels on a side");
 pub(crate) const ATLAS_FRAMES: Limit = limit(65_536, "frames in an atlas");
+pub(crate) const ANIMATED_PIXELS: Limit =
+    limit(250_000_000, "pixels in the frames of an animated image");
 pub(crate) const TAGGED_FRAMES: Limit = limit(10_000_000, "frames in the tags of an atlas");
 pub(crate) const SPRITE_FRAMES: Limit = limit(1 << 20, "frames in the sprites of one scene");
 /// These two keep a texture under 2 GiB, past which drivers refuse it whatever memory they have.

@@ -363,6 +363,7 @@ fn a_premultiplied_image_is_divided_by_its_alpha_wherever_it_stands() {
         (r#"Grid(Image("p.png", true), 1, 1)"#, divided),
         (r#"Regions("p.png", {"f": (0, 0, 2, 2)}, true)"#, divided),
         (r#"Images(paths: ["p.png"], premultiplied: true)"#, divided),
+        (r#"Animated("p.png", true)"#, divided),
         (r#"Sheet("p.atlas", true)"#, divided),
         (r#"Sheet("pma.atlas", false)"#, as_stored),
     ] {
@@ -402,4 +403,28 @@ fn premultiplied_is_refused_where_an_image_holds_no_colours_with_alpha() {
 
     folder.write("a.ron", format!("Scene(environment: {image})"));
     folder.run("check a.ron").exits(3).says("`premultiplied`");
+}
+
+#[test]
+fn an_animated_image_plays_by_its_own_durations() {
+    let mut encoder = gif::Encoder::new(Vec::new(), 1, 1, &[]).unwrap();
+    for (color, delay) in [(RED, 10), (GREEN, 50), (BLUE, 0)] {
+        let frame = gif::Frame::from_rgb(1, 1, &color);
+        encoder.write_frame(&gif::Frame { delay, ..frame }).unwrap();
+    }
+    let flipbook = r#"Billboard(sprite: Flipbook("a"))"#;
+    let folder = Folder::with(scene(&with_atlas(r#"Animated("a.gif")"#), flipbook));
+    folder.write("a.gif", encoder.into_inner().unwrap());
+
+    // The frame without a duration lasts a twelfth of a second, to 0.683.
+    for (time, color) in [
+        (0.09, RED),
+        (0.11, GREEN),
+        (0.59, GREEN),
+        (0.68, BLUE),
+        (0.69, RED),
+    ] {
+        let picture = folder.shoot(&format!("--time {time}"));
+        assert_eq!(picture.middle(), color, "{time}");
+    }
 }

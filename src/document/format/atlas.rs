@@ -10,6 +10,7 @@ kinds! {
         Regions(Regions),
         Sheet(Sheet),
         Images(Images),
+        Animated(Animated),
     }
 }
 
@@ -105,4 +106,17 @@ record! {
         premultiplied: bool = false, also_called: ["pma", "premultiplied_alpha"];
     }
     positional: ["paths", "premultiplied"];
+}
+
+record! {
+    /// The frames and durations of an animated image, numbered from 0.
+    Animated {
+        /// A GIF, APNG or WebP file. A still image gives one frame.
+        path: Required<FilePath>, also_called: ["file", "image"];
+
+        /// Whether the colours are already multiplied by alpha.
+        premultiplied: bool = false, also_called: ["pma", "premultiplied_alpha"];
+    }
+    positional: ["path", "premultiplied"];
+    also_called: ["Gif", "Apng", "Webp", "AnimatedImage"];
 }

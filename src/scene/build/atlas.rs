@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::Builder;
 use super::frame_names::FrameNames;
+use crate::asset::animated::AnimatedImage;
 use crate::asset::image::Image;
 use crate::asset::sheet::{Cut, Frame, Sheet};
 use crate::base::diagnostic::{Diagnostic, Result};
@@ -133,6 +134,7 @@ impl Builder<'_> {
             document::Atlas::Grid(grid) => self.grid(grid)?,
             document::Atlas::Regions(regions) => self.regions(regions)?,
             document::Atlas::Images(images) => self.loose_images(images)?,
+            document::Atlas::Animated(animated) => self.animated(animated)?,
             document::Atlas::Sheet(sheet) => {
                 let path = self.file(sheet.path.get()?)?;
                 let mut atlas = self.placed(sheet.path.span, self.sheet(&path))?;
@@ -241,6 +243,25 @@ impl Builder<'_> {
             });
             Ok(())
         })?;
+        Ok(atlas)
+    }
+
+    fn animated(&self, stated: &document::Animated) -> Read<LoadedAtlas> {
+        let path = self.file(stated.path.get()?)?;
+        let animated = self.placed(stated.path.span, AnimatedImage::load(self.files, &path))?;
+
+        let mut atlas = LoadedAtlas::default();
+        for (number, frame) in animated.frames.iter().enumerate() {
+            let whole = Cut::plain([0, 0], frame.image.size());
+            atlas.frames.push(Frame {
+                duration: Some(frame.duration),
+                ..Frame::new(number.to_string(), number, whole)
+            });
+            atlas.pages.push(AtlasPage {
+                image: frame.image.clone(),
+                is_premultiplied: *stated.premultiplied,
+            });
+        }
         Ok(atlas)
     }
 
