@@ -1,11 +1,15 @@
 //! Flipbooks of four by four frames.
 
+use std::fs::File;
 use std::path::Path;
 
 use glam::{Vec2, Vec3, Vec4};
-use image::RgbaImage;
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use image::{DynamicImage, Rgba, RgbaImage};
 
+use crate::billow::billow;
 use crate::noise::fractal;
+use crate::runes::rune;
 use crate::{Result, pixel, ramp};
 
 /// In pixels.
@@ -50,6 +54,28 @@ fn flame(at: Vec2, time: f32) -> Vec4 {
     color.extend(alpha)
 }
 
+/// A flame whose tip splits into licks that tear off. It loops, as the noise tiles.
+fn blaze(at: Vec2, time: f32) -> Vec4 {
+    let height = ((at.y + 0.9) / 1.8).max(0.0);
+    // The gas speeds up as it rises, which stretches the licks.
+    let rising = Vec2::new(at.x * 0.4, 0.75 * (height + 0.1).powf(0.7) - time);
+    let eddy = |cells, seed| fractal(rising, cells, 2, seed);
+    let sway = at.x + height * (0.36 * eddy(2, 51) + 0.14 * eddy(5, 54));
+
+    let width = 0.64 * ramp(-0.25, 0.25, height) * (1.0 - 0.82 * height).powf(1.2);
+    let body = 1.0 - (sway / width).powi(2) - 1.5 * ramp(0.2, -0.06, height);
+    let licks = fractal(Vec2::new(sway * 0.85, rising.y), 3, 3, 57);
+    let cooling = 0.85 * height + 1.0 * ramp(0.68, 1.08, height);
+    let heat = body - cooling + (0.12 + 0.95 * height) * licks + 0.14;
+
+    let color = Vec3::new(0.85, 0.12, 0.02)
+        .lerp(Vec3::new(1.0, 0.48, 0.05), ramp(-0.05, 0.3, heat))
+        .lerp(Vec3::new(1.0, 0.85, 0.28), ramp(0.25, 0.62, heat))
+        .lerp(Vec3::new(1.0, 0.99, 0.9), ramp(0.55, 0.92, heat));
+    let alpha = 0.85 * ramp(-0.04, 0.24, heat) + 0.15 * ramp(-0.45, 0.2, heat);
+    color.extend(alpha * ramp(0.0, 0.06, height) * ramp(1.02, 0.92, height))
+}
+
 /// A ragged ring that spreads and thins.
 fn pulse(at: Vec2, time: f32) -> Vec4 {
     let radius = at.length() + 0.07 * fractal(at * 0.3 + 0.1 * time, 6, 3, 25);
@@ -72,9 +98,33 @@ fn flipbook(effect: Effect) -> RgbaImage {
     })
 }
 
+/// In as few bytes as it takes: without colour if it is grey, and with one colour where it is clear.
+fn save_small(mut sheet: RgbaImage, path: &Path) -> Result {
+    let is_grey = sheet.pixels().all(|Rgba([r, g, b, _])| r == g && g == b);
+    // Programs that filter straight alpha let this colour into the edges.
+    let clear = Rgba(if is_grey {
+        [255, 255, 255, 0]
+    } else {
+        [217, 31, 5, 0]
+    });
+    for pixel in sheet.pixels_mut().filter(|pixel| pixel[3] == 0) {
+        *pixel = clear;
+    }
+
+    let mut sheet = DynamicImage::from(sheet);
+    if is_grey {
+        sheet = sheet.into_luma_alpha8().into();
+    }
+    let file = File::create(path)?;
+    let encoder = PngEncoder::new_with_quality(file, CompressionType::Best, FilterType::Adaptive);
+    Ok(sheet.write_with_encoder(encoder)?)
+}
+
 pub fn write(folder: &Path) -> Result {
     flipbook(smoke).save(folder.join("smoke.png"))?;
     flipbook(flame).save(folder.join("flame.png"))?;
     flipbook(pulse).save(folder.join("pulse.png"))?;
-    Ok(())
+    save_small(flipbook(billow), &folder.join("billow.png"))?;
+    save_small(flipbook(blaze), &folder.join("blaze.png"))?;
+    save_small(flipbook(rune), &folder.join("runes.png"))
 }

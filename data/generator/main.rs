@@ -4,11 +4,13 @@
 //! Baseline pictures depend on these bytes, and the bytes on the order of the arithmetic and of the
 //! random draws. Numbers without a name were chosen by eye.
 
+mod billow;
 mod canvas;
 mod effects;
 mod fountain;
 mod noise;
 mod plants;
+mod runes;
 mod surfaces;
 
 use std::path::{Path, PathBuf};

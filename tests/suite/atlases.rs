@@ -428,3 +428,16 @@ fn an_animated_image_plays_by_its_own_durations() {
         assert_eq!(picture.middle(), color, "{time}");
     }
 }
+
+#[test]
+fn no_frame_of_the_bundled_effects_touches_the_edge_of_its_cell() {
+    for name in ["billow.png", "blaze.png", "runes.png"] {
+        let sheet = image::open(project().join("data").join(name)).unwrap();
+        let is_on_edge = |at: u32| matches!(at % 128, 0 | 127);
+        for (x, y, pixel) in sheet.into_rgba8().enumerate_pixels() {
+            if is_on_edge(x) || is_on_edge(y) {
+                assert_eq!(pixel[3], 0, "{name} at {x},{y}");
+            }
+        }
+    }
+}
