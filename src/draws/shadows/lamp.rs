@@ -107,6 +107,13 @@ impl ShadowPlan {
 
 /// A power of two, so that a small move changes no map but its own.
 fn near_plane(members: &Members, view: &View, position: DVec3) -> f64 {
+    // Of the way from the light to the subject. Something far beyond that must not push the plane
+    // past the subject, as nothing nearer than the plane is shadowed.
+    const FARTHEST_THAT_COUNTS: f64 = 4.0;
+
+    let camera = &view.camera;
+    let subject = position.distance(camera.target) + camera.distance();
+
     let mut farthest = f64::from(f32::MIN_POSITIVE);
     for member in &members.others {
         farthest = match member.corners {
@@ -116,6 +123,7 @@ fn near_plane(members: &Members, view: &View, position: DVec3) -> f64 {
             None => farthest.max(view.eye().distance(position) + view.camera.distance()),
         };
     }
+    let farthest = farthest.min(FARTHEST_THAT_COUNTS * subject);
     (farthest * NEAR_SHARE).log2().floor().exp2()
 }
 

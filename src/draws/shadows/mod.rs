@@ -11,6 +11,7 @@ mod casters;
 mod floor;
 mod lamp;
 mod members;
+mod prism;
 mod sun;
 mod window;
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use glam::{DMat3, DVec2, DVec3, Vec4};
 
 use super::members::{Member, Members};
+use super::prism::part_in_view;
 use super::window::{Rect, USABLE, Window};
 use super::{MIXED, ShadowMap, ShadowPlan, level_for};
 use crate::base::bounds::Bounds;
@@ -32,6 +33,8 @@ struct Sun<'a> {
     axes: DMat3,
     /// One for each of the members but the ground.
     sighted: Vec<Sighted>,
+    /// From the eye, of all that may be seen in shadow.
+    depths: Range<f64>,
     /// Along the light. What lies beyond them is taken to lie on them.
     planes: Range<f64>,
 }
@@ -45,7 +48,7 @@ impl ShadowPlan {
             let per_depth = texel_per_depth(view);
             (per_depth, per_depth * NEAREST * view.camera.distance())
         } else {
-            let needed = sun.needed(sun.depths_in_view()).longer_side();
+            let needed = sun.needed(sun.depths.clone()).longer_side();
             (0.0, needed.max(view.camera.height_at(1.0)) / USABLE)
         };
         let finest = finest.max(f64::from(f32::MIN_POSITIVE));
@@ -59,7 +62,7 @@ impl ShadowPlan {
         for (slot, level) in (self.first_slot()..).zip(first..=last) {
             let far = f64::from(level).exp2() / per_depth;
             let depths = match level == first {
-                _ if !view.is_perspective() => sun.depths_in_view(),
+                _ if !view.is_perspective() => sun.depths.clone(),
                 true => 0.0..far,
                 false => far * nearest_share()..far,
             };
@@ -142,33 +145,21 @@ impl<'a> Sun<'a> {
             }
         };
 
+        let sighted: Vec<Sighted> = members.others.iter().map(sight).collect();
+        let depths = if view.is_perspective() {
+            0.0..view.camera.distance() * NEAREST * DOUBLINGS.exp2()
+        } else {
+            depths_in_view(members, &sighted, view)
+        };
+
         Self {
             members,
             view,
             axes,
-            sighted: members.others.iter().map(sight).collect(),
-            planes: planes(members, view, along),
+            sighted,
+            planes: planes(members, view, &depths, along),
+            depths,
         }
-    }
-
-    /// For a view without perspective.
-    fn depths_in_view(&self) -> Range<f64> {
-        // What may be anywhere is taken to be near the target.
-        let target = self.view.camera.distance();
-        let reach = 2.0 * half_size(self.view, 1.0).length();
-
-        let mut all = f64::INFINITY..f64::NEG_INFINITY;
-        for Sighted { depths, .. } in self
-            .sighted
-            .iter()
-            .filter(|one| one.depths.start <= one.depths.end)
-        {
-            all = match depths.start.is_finite() {
-                true => all.start.min(depths.start)..all.end.max(depths.end),
-                false => all.start.min(target - reach)..all.end.max(target + reach),
-            };
-        }
-        all
     }
 
     /// The part of the light's plane in which something may be shadowed at these depths of the view.
@@ -177,7 +168,7 @@ impl<'a> Sun<'a> {
             |one: &&Sighted| one.depths.start <= depths.end && one.depths.end >= depths.start;
         let rects = self.sighted.iter().filter(is_within).map(|one| one.rect);
         let occupied = rects.fold(Rect::EMPTY, Rect::union);
-        if occupied.is_empty() || !(depths.end - depths.start).is_finite() {
+        if occupied.is_empty() || !(0.0..f64::INFINITY).contains(&(depths.end - depths.start)) {
             return Rect::EMPTY;
         }
 
@@ -235,6 +226,38 @@ impl<'a> Sun<'a> {
     }
 }
 
+/// For a view without perspective: the depths at which both a shadow and something to take it are.
+fn depths_in_view(members: &Members, sighted: &[Sighted], view: &View) -> Range<f64> {
+    const NONE: Range<f64> = f64::INFINITY..f64::NEG_INFINITY;
+
+    // What may be anywhere is taken to be near the target.
+    let half_size = half_size(view, 1.0);
+    let target = view.camera.distance();
+    let near_target = target - 2.0 * half_size.length()..target + 2.0 * half_size.length();
+    let union = |all: Range<f64>, one: Range<f64>| all.start.min(one.start)..all.end.max(one.end);
+
+    let shadows = sighted.iter().map(|one| match one.depths.start {
+        f64::NEG_INFINITY => near_target.clone(),
+        _ => one.depths.clone(),
+    });
+    let shadows = shadows.fold(NONE, union);
+
+    // A huge wall lies at all depths, but only a little of it is in view.
+    let all = members.others.iter().chain(&members.ground);
+    let receivers = all.filter(|one| one.receives).map(|one| {
+        one.corners.map_or(near_target.clone(), |corners| {
+            let seen = corners.map(|corner| view.seen(corner - view.eye()));
+            let Bounds { min, max } = part_in_view(seen, half_size);
+            min.z..max.z
+        })
+    });
+    let receivers = receivers.fold(NONE, union);
+
+    // The slack keeps what lies flat at one depth from being lost to rounding.
+    let slack = half_size.y / USABLE;
+    shadows.start.max(receivers.start - slack)..shadows.end.min(receivers.end + slack)
+}
+
 /// How far along the light the shadow of `caster` can still be among `receivers`.
 fn shadow_length(caster: Bounds, along: DVec3, receivers: Bounds) -> f64 {
     let is_rising = along.cmpgt(DVec3::ZERO);
@@ -248,9 +271,9 @@ fn shadow_length(caster: Bounds, along: DVec3, receivers: Bounds) -> f64 {
     x.min(y).min(z).max(0.0)
 }
 
-/// The depths along the light that hold all members but the ground. They are rounded outwards, so
-/// that a small move changes no map but its own.
-fn planes(members: &Members, view: &View, along: DVec3) -> Range<f64> {
+/// The depths along the light that hold all members but the ground, as far as they may be seen at
+/// `depths` of the view. They are rounded outwards, so that a small move changes no map but its own.
+fn planes(members: &Members, view: &View, depths: &Range<f64>, along: DVec3) -> Range<f64> {
     // Of the distance to the camera's target, for what may be anywhere.
     const UNKNOWN_REACH: f64 = 16.0;
 
@@ -269,6 +292,21 @@ fn planes(members: &Members, view: &View, along: DVec3) -> Range<f64> {
             far = far.max(corner.dot(along));
         }
         size = size.max(corners[0].distance(corners[7]));
+    }
+
+    // What is far out of sight would use up the precision of depth, and casts as well from a plane.
+    // With perspective the limit is the same all round the eye, so that turning does not move it.
+    let middle = match view.is_perspective() {
+        true => 0.0,
+        false => depths.start.midpoint(depths.end),
+    };
+    let reach = half_size(view, depths.end)
+        .length()
+        .hypot(depths.end - middle);
+    if reach.is_finite() {
+        let middle = (view.eye() - view.axes.z_axis * middle).dot(along);
+        [near, far] = [near, far].map(|depth| depth.max(middle - reach).min(middle + reach));
+        size = size.min(reach);
     }
 
     let step = (far - near).max(size).log2().ceil().exp2();
