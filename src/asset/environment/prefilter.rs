@@ -19,6 +19,8 @@ struct Patch {
     solid_angle: f32,
     /// The unit vector to where its light is centred.
     center: Vec3,
+    /// The same for its area. Weighing that at `center` would darken what lies beside a bright edge.
+    middle: Vec3,
 }
 
 /// From one patch a face to one a texel. Level n has a side of 2^n.
@@ -50,6 +52,7 @@ impl Pyramid {
                 power: *light * solid_angle,
                 solid_angle,
                 center: point.normalize(),
+                middle: point.normalize(),
             }
         };
         let mut levels = vec![Vec::from_iter(cube.texels.iter().enumerate().map(patch_of))];
@@ -83,7 +86,7 @@ impl Pyramid {
         let patch = self.0[level][number];
         let side = 1 << level;
         let width = 2.0 / side as f32;
-        let cosine = patch.center.dot(lobe.peak);
+        let cosine = patch.middle.dot(lobe.peak);
         if cosine < -1.5 * width {
             return;
         }
@@ -93,7 +96,7 @@ impl Pyramid {
         let distance_squared = (2.0 - 2.0 * cosine + 4.0 * lobe.alpha2).min(0.5);
         let is_small = width * width < COARSENESS * COARSENESS * distance_squared;
         if is_small || level + 1 == self.0.len() {
-            lobe.add(patch, cosine);
+            lobe.add(patch);
         } else {
             for quarter in quarters(side, number) {
                 self.add_to(lobe, level + 1, quarter);
@@ -117,10 +120,12 @@ impl Patch {
         for part in parts {
             whole.power += part.power;
             whole.solid_angle += part.solid_angle;
+            whole.middle += part.middle * part.solid_angle;
             whole.center +=
                 part.center * (part.power.element_sum() + LEAST_LIGHT * part.solid_angle);
         }
         whole.center = whole.center.as_dvec3().normalize().as_vec3();
+        whole.middle = whole.middle.normalize();
         whole
     }
 }
@@ -134,13 +139,16 @@ struct Lobe {
 }
 
 impl Lobe {
-    /// `cosine` is n.l. The weight is that times D, without D's constant factor.
-    fn add(&mut self, patch: Patch, cosine: f32) {
+    fn add(&mut self, patch: Patch) {
+        self.light += patch.power * self.weight_towards(patch.center);
+        self.weight += patch.solid_angle * self.weight_towards(patch.middle);
+    }
+
+    /// n.l times D, without D's constant factor.
+    fn weight_towards(&self, direction: Vec3) -> f32 {
+        let cosine = direction.dot(self.peak);
         let n_dot_h_squared = ((1.0 + cosine) / 2.0).min(1.0);
         let denominator = n_dot_h_squared * self.alpha2 + (1.0 - n_dot_h_squared);
-        let weight = cosine.max(0.0) / (denominator * denominator);
-
-        self.light += patch.power * weight;
-        self.weight += patch.solid_angle * weight;
+        cosine.max(0.0) / (denominator * denominator)
     }
 }
