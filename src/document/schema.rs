@@ -280,3 +280,15 @@ pub(super) fn paragraph(lines: &[&str]) -> String {
     let trimmed: Vec<&str> = lines.iter().map(|line| line.trim()).collect();
     trimmed.join(" ")
 }
+
+/// `EnvironmentSource` is "environment source".
+pub(crate) fn name_in_words(name: &str) -> String {
+    let mut words = String::new();
+    for letter in name.chars() {
+        if letter.is_uppercase() && !words.is_empty() {
+            words.push(' ');
+        }
+        words.push(letter.to_ascii_lowercase());
+    }
+    words
+}

@@ -8,22 +8,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::catalog::{Declared, declared_types};
-use crate::document::schema::{Allowed, FieldSchema, KindsSchema, Type};
+use crate::document::schema::{Allowed, FieldSchema, KindsSchema, Type, name_in_words};
 
 const START: &str = "<!-- schema: ";
 const END: &str = "<!-- end -->";
-
-/// `EnvironmentSource` is "environment source".
-fn name_in_words(name: &str) -> String {
-    let mut words = String::new();
-    for letter in name.chars() {
-        if letter.is_uppercase() && !words.is_empty() {
-            words.push(' ');
-        }
-        words.push(letter.to_ascii_lowercase());
-    }
-    words
-}
 
 fn type_in_words(value_type: &Type) -> String {
     match value_type {

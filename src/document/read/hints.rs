@@ -4,7 +4,7 @@ use super::{Reader, expected};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::suggest::{MOST_LISTED, did_you_mean, list_choices, nearest, quoted_list};
 use crate::document::report::{Failure, Read};
-use crate::document::schema::{ChoiceSchema, KindsSchema, RecordSchema, Type};
+use crate::document::schema::{ChoiceSchema, KindsSchema, RecordSchema, Type, name_in_words};
 use crate::syntax::{Node, NodeKind};
 
 /// One of our words, and other tools' words for the same.
@@ -144,7 +144,9 @@ impl Reader<'_> {
 
         // A file's name may well be near a kind's, as "star.png" is.
         if wrapped.is_some() && node.text().contains('.') {
-            let wanted = format!("a {}", kinds.name.to_lowercase());
+            let name = name_in_words(kinds.name);
+            let starts_with_vowel = name.starts_with(['a', 'e', 'i', 'o', 'u']);
+            let wanted = format!("{} {name}", if starts_with_vowel { "an" } else { "a" });
             return Failure::Mismatch(expected(&wanted, node).hint_if(wrapped));
         }
         self.unknown_word(node, &words, wrapped)
