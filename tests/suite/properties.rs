@@ -37,6 +37,40 @@ fn shape() -> impl Strategy<Value = &'static str> {
     ])
 }
 
+/// Empty in most cases, for what is slow to draw.
+fn sometimes(text: impl Strategy<Value = String>) -> impl Strategy<Value = String> {
+    proptest::option::weighted(0.35, text).prop_map(Option::unwrap_or_default)
+}
+
+/// Fields of a scene that change colours, each with its comma.
+fn finish() -> impl Strategy<Value = String> {
+    let environment = one_of(&[
+        "",
+        "environment: Sky(top: [(0, \"red\"), (1, \"blue\")]),",
+        "environment: Environment(Studio, 2, [(0, 0), (1, 90)], false),",
+    ]);
+    let fog = one_of(&["", "fog: Fog(start: [(0, 0), (1, 9)], end: 8),"]);
+    let bloom = one_of(&["", "bloom: [(0, 0), (1, 1)],", "bloom: (1, 0, 0.5),"]);
+    let tonemap = one_of(&[
+        "",
+        "tonemap: Neutral, exposure: [(0, -1), (1, 2)],",
+        "tonemap: Filmic, dither: true, anisotropy: 2,",
+    ]);
+    sometimes([environment, fog, bloom, tonemap].prop_map(|fields| fields.concat()))
+}
+
+/// Up to two lights with shadows, as objects.
+fn shadow_lights() -> impl Strategy<Value = String> {
+    let kind = one_of(&[
+        "Directional(direction: (1, -1, -2)",
+        "Point(intensity: 5",
+        "Spot(direction: (0, -1, -1), angle: [(0, 20), (1, 120)]",
+    ]);
+    let light = (kind, clock(), keyed_triple(3.0))
+        .prop_map(|(kind, clock, at)| format!("{kind}, {clock} position: {at}, shadows: true),"));
+    sometimes(proptest::collection::vec(light, 1..3).prop_map(|lights| lights.concat()))
+}
+
 /// The start of an object, whose look is to be filled in at `LOOK`.
 fn body() -> impl Strategy<Value = String> {
     let geometry = one_of(&[
@@ -151,11 +185,16 @@ fn restless_emitter() -> impl Strategy<Value = String> {
 }
 
 /// A frame is the same in a sequence, at any `--fps`, and by itself; and in a loop, in every lap.
-fn compare_ways_to_a_time(used: &str, uses: &str, loops: [bool; 2]) -> TestCaseResult {
+fn compare_ways_to_a_time(
+    fields: &str,
+    used: &str,
+    uses: &str,
+    loops: [bool; 2],
+) -> TestCaseResult {
     let [outer, inner] = loops;
     let folder = Folder::with(scene(
-        &format!("{DEEP}, loop: {outer}, duration: 1.5"),
-        uses,
+        &format!("{DEEP}, {fields} loop: {outer}, duration: 1.5"),
+        &format!("{uses} Mesh(geometry: Quad(20), position: (0, 0, -2))"),
     ));
     folder.write(
         "b.ron",
@@ -255,11 +294,15 @@ fn dressed_object() -> impl Strategy<Value = String> {
         "Soft",
         "Star()",
     ]);
+    let model = one_of(&["", "metallic: 1,", "roughness: 0,", "transmission: 0.7,"]);
 
-    (object(), blend, shader, picture).prop_map(|(object, blend, shader, picture)| {
+    (object(), blend, shader, picture, model).prop_map(|(object, blend, shader, picture, model)| {
+        // Added light cannot be glass.
+        let model = if blend == "Additive" { "" } else { model };
         let wireframe = picture.starts_with("Image");
-        let surface =
-            format!(r#"texture: {picture}, wireframe: {wireframe}, bump: Normal(image: "q.png")"#);
+        let surface = format!(
+            r#"{model} texture: {picture}, wireframe: {wireframe}, bump: Normal(image: "q.png")"#
+        );
         object
             .replace("sprite: Square", &format!("sprite: {picture}"))
             .replace("unlit: true", &surface)
@@ -267,9 +310,9 @@ fn dressed_object() -> impl Strategy<Value = String> {
     })
 }
 
-fn render_cleanly(objects: &str, flags: &str) -> TestCaseResult {
+fn render_cleanly(fields: &str, objects: &str, flags: &str) -> TestCaseResult {
     let atlases = r#"atlases: {"a": Grid(image: "q.png", columns: 2, rows: 2)}"#;
-    let folder = Folder::with(scene(atlases, objects));
+    let folder = Folder::with(scene(&format!("{fields} {atlases}"), objects));
     folder.paint_quarters("q.png");
     folder.write(
         "a.vert",
@@ -323,15 +366,19 @@ proptest! {
         used in restless_emitter(),
         uses in proptest::collection::vec(use_of_b(), 2),
         loops in any::<[bool; 2]>(),
+        fields in finish(),
+        lights in shadow_lights(),
     ) {
-        compare_ways_to_a_time(&used, &uses.concat(), loops)?;
+        compare_ways_to_a_time(&fields, &used, &(uses.concat() + &lights), loops)?;
     }
 
     #[test]
     fn any_valid_scene_renders_without_a_gl_error(
         objects in proptest::collection::vec(dressed_object(), 0..7),
         flags in one_of(FLAGS),
+        fields in finish(),
+        lights in shadow_lights(),
     ) {
-        render_cleanly(&objects.concat(), flags)?;
+        render_cleanly(&fields, &(objects.concat() + &lights), flags)?;
     }
 }
