@@ -73,6 +73,6 @@ pub fn rune(at: Vec2, time: f32) -> Vec4 {
     let outside = distances.fold(f32::MAX, f32::min) - HALF_WIDTH;
 
     let ink = ramp(0.05, -0.05, outside);
-    let glow = 0.2 * (1.0 - outside / 1.1).clamp(0.0, 1.0).powi(3);
+    let glow = 0.11 * (1.0 - outside / 1.1).clamp(0.0, 1.0).powi(3);
     Vec3::ONE.extend(ink + (1.0 - ink) * glow)
 }
