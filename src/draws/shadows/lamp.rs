@@ -53,9 +53,8 @@ impl ShadowPlan {
         } else {
             view.camera.height_at(1.0) / USABLE
         };
-        let finest = (at_target / position.distance(view.camera.target))
-            .max(FINEST_TEXEL)
-            .min(COARSEST_TEXEL);
+        let range = position.distance(view.camera.target).max(f64::MIN_POSITIVE);
+        let finest = (at_target / range).clamp(FINEST_TEXEL, COARSEST_TEXEL);
 
         for (face, [along, up]) in FACES.into_iter().enumerate() {
             let to_face = DMat3::from_cols(along.cross(up), up, along).transpose();
