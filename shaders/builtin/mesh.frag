@@ -2,6 +2,9 @@
 #include "mesh.glsl"
 #include "lighting.glsl"
 #include "result.glsl"
+#ifdef SV_DISSOLVE
+#include "dissolve.glsl"
+#endif
 
 uniform vec4 sv_base_color;
 uniform vec3 sv_emissive;
@@ -14,6 +17,15 @@ uniform uvec2 sv_identity;
 // The kind and value of a texture that is a frame or a shape.
 uniform uvec2 sv_texture;
 uniform vec2 sv_uv_scale;
+uniform vec2 sv_uv_offset;
+// The share of that texture's next frame.
+uniform float sv_fade;
+// Reveal, brightness, the rim's power, and the strength of distortion.
+uniform vec4 sv_effects;
+uniform vec4 sv_rim_color;
+// The amount, the scale and the edge's width.
+uniform vec3 sv_dissolve;
+uniform vec4 sv_edge_color;
 // From a bump map's slopes to the mesh's tangents, with its strength.
 uniform mat2 sv_bump;
 // All that is opaque, with mipmaps.
@@ -25,9 +37,16 @@ uniform mat3 sv_color_uv, sv_opacity_uv, sv_normal_uv, sv_height_uv;
 uniform sampler2D sv_occlusion_map, sv_emissive_map, sv_metal_map, sv_specular_map;
 uniform mat3 sv_occlusion_uv, sv_emissive_uv, sv_metal_uv, sv_specular_uv;
 
+vec2 sv_moved(vec2 uv) {
+#ifdef SV_MOVES_UVS
+    uv += sv_uv_offset;
+#endif
+    return uv;
+}
+
 vec4 sv_map(sampler2D map, mat3 transform) {
     vec2 uv = transform[2][2] > 0.5 ? sv_uvs.zw : sv_uvs.xy;
-    return texture(map, (transform * vec3(uv, 1.0)).xy);
+    return texture(map, sv_moved((transform * vec3(uv, 1.0)).xy));
 }
 
 // 1 if the eye sees the side that the normal `n` points to, and -1 if it sees the other.
@@ -71,7 +90,7 @@ vec4 sv_surface_color(out float outline) {
     vec4 color = sv_base_color;
     outline = 1.0;
 
-#if defined(SV_VERTEX_COLOR) || defined(SV_PLACE)
+#if defined(SV_VERTEX_COLOR) || defined(SV_PLACE) || defined(SV_PARTICLES)
     color *= max(sv_color, 0.0);
 #endif
 
@@ -83,7 +102,17 @@ vec4 sv_surface_color(out float outline) {
 
 #ifdef SV_PICTURE
     bool tiles = any(greaterThan(abs(sv_uv_scale), vec2(1.0)));
-    color *= sv_tiled(sv_texture, sv_uvs.xy * sv_uv_scale, sv_nearest, tiles, outline);
+#ifdef SV_MOVES_UVS
+    tiles = true;
+#endif
+    vec2 uv = sv_moved(sv_uvs.xy * sv_uv_scale);
+    vec4 frame = sv_tiled(sv_texture, uv, sv_nearest, tiles, outline);
+#ifdef SV_CROSSFADE
+    // A frame with nothing to fade into has no cell after it to read.
+    uvec2 next = sv_texture + uvec2(0u, sv_fade > 0.0);
+    frame = sv_crossfaded(frame, sv_tiled(next, uv, sv_nearest, tiles, outline), sv_fade);
+#endif
+    color *= frame;
 #endif
 
 #ifdef SV_OPACITY_MAP
@@ -146,11 +175,46 @@ vec3 sv_lit(vec3 color, vec3 n, vec3 to_eye) {
 }
 
 vec3 sv_emitted() {
+    vec3 emitted = sv_emissive;
 #ifdef SV_EMISSIVE_MAP
-    return sv_emissive * sv_map(sv_emissive_map, sv_emissive_uv).rgb;
-#else
-    return sv_emissive;
+    emitted *= sv_map(sv_emissive_map, sv_emissive_uv).rgb;
 #endif
+#ifdef SV_PARTICLES
+    emitted *= sv_particle.rgb;
+#endif
+    return emitted;
+}
+
+// What a scene's material adds to the lit colour, in this order: rim, dissolve and brightness.
+vec4 sv_with_effects(vec4 color, vec3 n, vec3 to_eye) {
+#ifdef SV_RIM
+    float rim = sv_rim_color.a * pow(max(1.0 - abs(dot(n, to_eye)), 1e-6), sv_effects.z);
+    color.rgb += sv_rim_color.rgb * rim;
+#ifdef SV_BLENDED
+    color.a = min(color.a + rim, 1.0);
+#endif
+#endif
+
+#ifdef SV_DISSOLVE
+    float amount = sv_dissolve.x;
+    vec3 in_noise = sv_own_position * sv_dissolve.y;
+#ifdef SV_PARTICLES
+    amount += sv_particle.a;
+    in_noise.z += float(sv_instance & 1023) * 3.7;
+#endif
+    color = sv_dissolved(color, in_noise, amount, sv_dissolve.z, sv_edge_color);
+#endif
+
+#ifdef SV_BRIGHTNESS
+    color.rgb *= sv_effects.y;
+#endif
+#ifdef SV_PARTICLES
+    color.rgb *= sv_intensity;
+#endif
+#ifdef SV_REVEAL
+    if (sv_effects.x < 1.0 && max(sv_uvs.x, 0.0) >= sv_effects.x) discard;
+#endif
+    return color;
 }
 
 void main() {
@@ -165,6 +229,10 @@ void main() {
     float outline;
     vec4 color = sv_surface_color(outline);
     color.rgb = sv_lit(color.rgb, n, to_eye) + sv_emitted();
+    color = sv_with_effects(color, n, to_eye);
+#ifdef SV_DISTORTS
+    sv_push_away(sv_position, sv_middle, sv_effects.w);
+#endif
 #ifdef SV_SHADE
     color = shade(Fragment(sv_position + u_camera, n, sv_uvs.xy, color, sv_life, sv_instance));
 #endif
@@ -174,7 +242,9 @@ void main() {
 #endif
 
     int element = 0;
-#ifdef SV_INDEX
+#if defined(SV_PARTICLES)
+    element = sv_instance;
+#elif defined(SV_INDEX)
     element = int(sv_identity.y) + sv_run_start.x;
 #endif
     SvHit hit = SvHit(sv_identity.x, element, sv_instance, sv_uvs.xy, sv_position, n);

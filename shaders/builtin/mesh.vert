@@ -1,5 +1,6 @@
 // Places a mesh's vertices, after the artist's `place`.
 #include "mesh.glsl"
+#include "details.glsl"
 
 layout(location = 0) in vec3 sv_in_position;
 layout(location = 1) in vec3 sv_in_normal;
@@ -17,6 +18,14 @@ uniform vec3 sv_origin;
 uniform float sv_handedness;
 // In pixels: the move that puts the texels of pixel art on pixels.
 uniform vec2 sv_shift;
+// Among the details, of the first particle. draws/mesh_particles.rs writes them, four texels each.
+uniform uint sv_first_row;
+
+mat3 sv_turn_of(vec4 quaternion) {
+    vec3 q = quaternion.xyz;
+    mat3 crossing = mat3(0.0, q.z, -q.y, -q.z, 0.0, q.x, q.y, -q.x, 0.0);
+    return mat3(1.0) + 2.0 * (quaternion.w * crossing + crossing * crossing);
+}
 
 void main() {
     Vertex v = Vertex(sv_in_position, sv_in_normal, sv_in_uv, vec4(1.0), 1.0, 0.0, gl_InstanceID);
@@ -24,6 +33,28 @@ void main() {
     v.color = sv_in_color;
 #endif
     vec3 tangent = sv_in_tangent.xyz;
+
+#ifdef SV_PARTICLES
+    uint row = sv_first_row + 4u * uint(v.index);
+    vec4 place_and_scale = sv_detail_at(row);
+    vec4 color = sv_detail_at(row + 2u);
+    uvec4 rest = sv_detail_bits(row + 3u);
+    v.life = uintBitsToFloat(rest.x);
+    v.index = int(rest.y);
+    v.color *= color;
+    sv_particle = vec4(color.rgb, uintBitsToFloat(rest.z));
+    sv_intensity = uintBitsToFloat(rest.w);
+
+    mat3 normal_matrix = sv_turn_of(sv_detail_at(row + 1u));
+    mat4 model = mat4(normal_matrix * place_and_scale.w);
+    model[3] = vec4(place_and_scale.xyz + mat3(model) * sv_origin, 1.0);
+#else
+    mat3 normal_matrix = sv_normal_matrix;
+    mat4 model = sv_model;
+#endif
+    sv_instance = v.index;
+    sv_own_position = sv_in_position + sv_origin;
+    sv_middle = (model * vec4(-sv_origin, 1.0)).xyz;
 
 #ifdef SV_PLACE
     v.position += sv_origin;
@@ -36,13 +67,12 @@ void main() {
     tangent -= (before + after) * dot(tangent, after) / max(1.0 + dot(before, after), 1e-4);
 #endif
 
-    sv_position = (sv_model * vec4(v.position, 1.0)).xyz;
-    sv_normal = sv_normal_matrix * v.normal;
-    sv_tangent = vec4(sv_unit(mat3(sv_model) * tangent, tangent), sv_in_tangent.w * sv_handedness);
+    sv_position = (model * vec4(v.position, 1.0)).xyz;
+    sv_normal = normal_matrix * v.normal;
+    sv_tangent = vec4(sv_unit(mat3(model) * tangent, tangent), sv_in_tangent.w * sv_handedness);
     sv_uvs = vec4(v.uv, sv_in_second_uv);
     sv_color = v.color;
     sv_life = v.life;
-    sv_instance = gl_InstanceID;
 
     gl_Position = sv_eye_to_clip * vec4(sv_position, 1.0);
     gl_Position.xy += 2.0 * sv_shift / u_resolution * gl_Position.w;

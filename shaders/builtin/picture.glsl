@@ -1,5 +1,6 @@
 // Sprites: shapes, and cells of the texture array. SV_KINDS has a bit for each kind in use, so
 // that the others are compiled out.
+#include "noise.glsl"
 
 const int SV_CELL = 0;
 const int SV_TEXT = 1;
@@ -10,6 +11,11 @@ const int SV_RING = 5;
 const int SV_ROSE = 6;
 const int SV_STAR = 7;
 const int SV_SPIRAL = 8;
+const int SV_GLOW = 9;
+const int SV_FLARE = 10;
+const int SV_PUFF = 11;
+const int SV_POLYGON = 12;
+const int SV_FEATHERED_RING = 13;
 
 const float SV_PI = 3.14159265;
 
@@ -18,6 +24,8 @@ const float SV_PI = 3.14159265;
 #define SV_IS(kind, which) (SV_USES(which) && (SV_KINDS == (1 << which) || kind == which))
 
 #define SV_HAS_CELL(kind) (SV_IS(kind, SV_CELL) || SV_IS(kind, SV_TEXT))
+// Whether a kind is a spot of light or smoke that fades out towards its rim.
+#define SV_FADES(kind) (SV_IS(kind, SV_SOFT) || SV_IS(kind, SV_GLOW) || SV_IS(kind, SV_FLARE) || SV_IS(kind, SV_PUFF))
 // Whether a kind has no outline but its square.
 #define SV_FILLS_SQUARE(kind) (SV_IS(kind, SV_SQUARE) || SV_HAS_CELL(kind))
 
@@ -141,15 +149,25 @@ float sv_spiral_depth(float r, float t, float twist) {
     return (0.5 * SV_PI - phase) / length(vec2(twist, 1.0 / r));
 }
 
+// A shape with two settings has one in each half of its value, the low one as a share.
+float sv_low_share(uint value) {
+    return float(value & 0xffffu) / 65535.0;
+}
+
 // The share of a pixel inside a shape. `p` runs from -1 to 1 over the sprite, `pixel` is a pixel's
-// size in those units, and `number` is the shape's one setting.
-float sv_shape_coverage(int kind, float number, vec2 p, vec2 pixel) {
+// size in those units, and `value` holds the shape's settings.
+float sv_shape_coverage(int kind, uint value, vec2 p, vec2 pixel) {
+    float number = uintBitsToFloat(value);
     float r = max(length(p), 1e-6);
     float width = max(length(p / r * pixel), min(pixel.x, pixel.y));
     float disc = sv_edge_coverage(1.0 - r, width);
 
-    if (SV_IS(kind, SV_CIRCLE) || SV_IS(kind, SV_SOFT)) {
+    if (SV_IS(kind, SV_CIRCLE) || SV_FADES(kind)) {
         return disc;
+    }
+    if (SV_IS(kind, SV_FEATHERED_RING)) {
+        float inner = sv_low_share(value);
+        return inner > 0.0 ? disc - sv_edge_coverage(inner - r, width) : disc;
     }
     if (SV_IS(kind, SV_RING)) {
         return number > 0.0 ? disc - sv_edge_coverage(number - r, width) : disc;
@@ -163,10 +181,79 @@ float sv_shape_coverage(int kind, float number, vec2 p, vec2 pixel) {
     if (SV_IS(kind, SV_STAR)) {
         return min(disc, sv_edge_coverage(sv_star_depth(r, t, number), width));
     }
+    if (SV_IS(kind, SV_POLYGON)) {
+        // Along the normal of the nearest side.
+        float half_angle = SV_PI / float(value >> 16);
+        float height = r * cos(mod(t, 2.0 * half_angle) - half_angle);
+        float inner = sv_low_share(value) * cos(half_angle);
+        float hole = inner > 0.0 ? sv_edge_coverage(inner - height, width) : 0.0;
+        return sv_edge_coverage(cos(half_angle) - height, width) - hole;
+    }
     if (SV_IS(kind, SV_SPIRAL)) {
         return disc * sv_edge_coverage(sv_spiral_depth(r, t, number), width);
     }
     return 1.0;
+}
+
+float sv_glow_at(float r) {
+    float window = max(1.0 - r * r, 0.0);
+    return window * window * exp(0.6 - 6.0 * sqrt(r * r + 0.01));
+}
+
+float sv_flare_at(vec2 p, float rays, float pixel) {
+    // A ray's half width at its root. A thinner one than a pixel grows, and fades by as much.
+    const float THICKNESS = 0.022;
+
+    float r = length(p);
+    float half_angle = SV_PI / rays;
+    float off_ray = abs(mod(atan(-p.x, p.y + 1e-12) + half_angle, 2.0 * half_angle) - half_angle);
+    float aside = off_ray < 0.5 * SV_PI ? r * sin(off_ray) : r;
+
+    float rest = max(1.0 - r, 0.0);
+    float wanted = THICKNESS * (0.25 + 0.75 * rest);
+    float drawn = max(wanted, 0.5 * pixel);
+    float ray = rest * rest * rest * exp(-aside / drawn) * wanted / drawn;
+    return 1.0 - (1.0 - ray) * (1.0 - sv_glow_at(3.0 * r));
+}
+
+vec4 sv_puff_at(vec2 p, uint seed) {
+    const mat2 TURN = mat2(0.8, 0.6, -0.6, 0.8);
+    vec2 at = TURN * p * 1.7 + 40.0;
+    float broad = sv_noise(at, seed);
+    float middle = sv_noise(TURN * at * 2.1, seed + 1u);
+    float fine = sv_noise(at.yx * 4.6, seed + 2u);
+    float lumps = 0.52 * broad + 0.31 * middle + 0.17 * fine;
+
+    // Thick parts are lighter, as if they stood out into the light.
+    float density = max(1.0 - dot(p, p), 0.0);
+    float alpha = smoothstep(0.0, 1.0, density * (0.25 + 1.1 * lumps) - 0.45 * (1.0 - lumps) * (1.0 - density));
+    return vec4(vec3(min(0.45 + 0.55 * middle + 0.3 * fine, 1.0)), alpha);
+}
+
+// A shape's colour within its outline.
+vec4 sv_shape_color(int kind, uint value, vec2 p, vec2 pixel) {
+    float r = length(p);
+    float alpha = 1.0;
+    if (SV_IS(kind, SV_PUFF)) {
+        return sv_puff_at(p, value);
+    } else if (SV_IS(kind, SV_SOFT)) {
+        alpha = max(1.0 - r, 0.0) * max(1.0 - r, 0.0);
+    } else if (SV_IS(kind, SV_GLOW)) {
+        alpha = sv_glow_at(r);
+    } else if (SV_IS(kind, SV_FLARE)) {
+        alpha = sv_flare_at(p, uintBitsToFloat(value), max(pixel.x, pixel.y));
+    } else if (SV_IS(kind, SV_FEATHERED_RING)) {
+        float inner = sv_low_share(value);
+        float fade = max(0.5 * sv_low_share(value >> 16) * (1.0 - inner), 1e-6);
+        alpha = smoothstep(0.0, fade, inner > 0.0 ? min(r - inner, 1.0 - r) : 1.0 - r);
+    }
+    return vec4(1.0, 1.0, 1.0, alpha);
+}
+
+// Of two colours with straight alpha.
+vec4 sv_crossfaded(vec4 from, vec4 to, float share) {
+    float alpha = mix(from.a, to.a, share);
+    return vec4(mix(from.rgb * from.a, to.rgb * to.a, share) / max(alpha, 1e-6), alpha);
 }
 
 // A sprite's colour at `uv`, and apart from it the coverage of its outline. `dx` and `dy` are the
@@ -198,10 +285,8 @@ vec4 sv_picture(
 
     vec2 p = vec2(2.0 * uv.x - 1.0, 1.0 - 2.0 * uv.y);
     vec2 pixel = max(2.0 * sqrt(dx * dx + dy * dy), 1e-7);
-    outline = sv_shape_coverage(kind, uintBitsToFloat(value), p, pixel);
-
-    float fade = SV_IS(kind, SV_SOFT) ? max(1.0 - length(p), 0.0) : 1.0;
-    return vec4(1.0, 1.0, 1.0, fade * fade);
+    outline = sv_shape_coverage(kind, value, p, pixel);
+    return sv_shape_color(kind, value, p, pixel);
 }
 
 // A picture that repeats outside 0 to 1. `picture` is its kind and value, and `tiles` says that it

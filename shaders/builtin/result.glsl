@@ -18,6 +18,23 @@ uniform vec2 sv_fog_range;
 // The alpha of an opaque fragment. It is less for glass with nothing behind it.
 float sv_cover = 1.0;
 
+#ifdef SV_DISTORTS
+// In pixels: how far this fragment moves the picture where its alpha is 1.
+vec2 sv_push = vec2(0.0);
+
+vec2 sv_on_screen(vec3 position) {
+    vec4 clip = sv_eye_to_clip * vec4(position, 1.0);
+    return 0.5 * u_resolution * clip.xy / max(clip.w, 1e-6);
+}
+
+// `strength` is in picture heights. The push eases off near `middle`, so the picture cannot fold.
+void sv_push_away(vec3 position, vec3 middle, float strength) {
+    vec2 away = sv_on_screen(position) - sv_on_screen(middle);
+    float pixels = strength * u_resolution.y;
+    sv_push = away * pixels / max(length(away), 2.0 * abs(pixels) + 1e-6);
+}
+#endif
+
 // What the index picture keeps of a fragment. Its position is relative to the eye.
 struct SvHit {
     uint object;
@@ -55,6 +72,10 @@ void sv_finish(vec4 color, float outline, bool additive, float cutoff, SvHit hit
 
 #ifdef SV_FOG
     float fog = clamp((length(hit.position) - sv_fog_range.x) * sv_fog_range.y, 0.0, 1.0);
+#endif
+#if defined(SV_FOG) && (defined(SV_MULTIPLIES) || defined(SV_DISTORTS))
+    color.a *= 1.0 - fog * sv_fog_color.a;
+#elif defined(SV_FOG)
     // Added light covers nothing, and what is behind it has its fog already.
     color.rgb = mix(color.rgb, additive ? vec3(0.0) : sv_fog_color.rgb, fog * sv_fog_color.a);
     sv_cover = mix(sv_cover, 1.0, fog * sv_fog_color.a);
@@ -67,6 +88,9 @@ void sv_finish(vec4 color, float outline, bool additive, float cutoff, SvHit hit
     sv_point = uvec4(floatBitsToUint(hit.position), 0u);
     sv_direction = uvec4(floatBitsToUint(hit.normal), 0u);
 #elif defined(SV_CASTS)
+#elif defined(SV_DISTORTS)
+    // With no alpha, shifts add up.
+    sv_result = vec4(sv_push * color.a, 0.0, 0.0);
 #elif defined(SV_BLENDED)
     // Premultiplied, so that additive and covering sprites can share a draw call.
     sv_result = vec4(color.rgb * color.a, additive ? 0.0 : color.a * sv_cover);

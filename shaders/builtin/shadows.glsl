@@ -141,3 +141,16 @@ void sv_find_shadows(vec3 position, vec3 n) {
         sv_visibility[light] = 1.0 - sv_lamp_shadow(light, position - sv_light_places[light].xyz, n);
     }
 }
+
+// For one light, of either kind.
+float sv_shadow(int light, vec3 position, vec3 n) {
+#if SV_SUNS > 0 && SV_LAMPS > 0
+    return light < SV_SUNS
+        ? sv_sun_shadow(min(light, SV_SUNS - 1), position, n)
+        : sv_lamp_shadow(light, position - sv_light_places[light].xyz, n);
+#elif SV_SUNS > 0
+    return sv_sun_shadow(light, position, n);
+#else
+    return sv_lamp_shadow(light, position - sv_light_places[light].xyz, n);
+#endif
+}

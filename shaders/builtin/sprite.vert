@@ -1,5 +1,6 @@
 // Places a billboard, point or particle: as a GL point with SV_POINTS, and else as a quad.
 #include "sprite.glsl"
+#include "details.glsl"
 
 layout(location = 0) in vec3 sv_in_position;
 layout(location = 1) in vec4 sv_in_color;
@@ -11,6 +12,8 @@ layout(location = 3) in vec4 sv_in_look;
 layout(location = 4) in uvec2 sv_in_numbers;
 layout(location = 5) in uvec4 sv_in_choices;
 layout(location = 6) in uint sv_in_index;
+// Its row among the details; and in the halves of one number, what is dissolved and what is faded.
+layout(location = 7) in uvec2 sv_in_details;
 
 // From the given positions to the eye.
 uniform mat4 sv_model;
@@ -26,6 +29,9 @@ uniform vec2 sv_guard_scale;
 // The index pass draws the objects from x up to y, and with z = 1 only the pickable ones.
 uniform uvec3 sv_filter;
 
+// Beyond the far plane.
+const vec4 SV_NOWHERE = vec4(0.0, 0.0, 2.0, 1.0);
+
 struct SvSprite {
     // Relative to the eye.
     vec3 center;
@@ -37,8 +43,26 @@ struct SvSprite {
     vec3 normal;
 };
 
+// A segment's row is that of its first joint, which names the look's.
+uint sv_look_row() {
+#ifdef SV_RIBBONS
+    if (sv_is_segment(sv_style)) {
+        return sv_detail_bits(sv_in_details.x + 3u).x;
+    }
+#endif
+    return sv_in_details.x;
+}
+
 mat3 sv_facing_axes(vec3 center) {
     uint facing = sv_facing_of(sv_style);
+#ifdef SV_FLAT
+    if (facing == SV_LYING) {
+        vec3 right = sv_detail_at(sv_in_details.x).xyz;
+        vec3 up = sv_detail_at(sv_in_details.x + 1u).xyz;
+        vec3 normal = sv_unit(cross(right, up), vec3(0.0, 1.0, 0.0));
+        return mat3(right, up, dot(normal, sv_to_eye(center)) < 0.0 ? -normal : normal);
+    }
+#endif
     if (facing == SV_SCREEN) {
         return sv_axes;
     }
@@ -81,6 +105,8 @@ vec2 sv_grow(vec2 pixels, inout vec4 color) {
 #ifdef SV_BLENDED
     int kind = sv_kind_of(sv_style);
     float smallest = SV_FILLS_SQUARE(kind) ? 1e-6 : SV_IS(kind, SV_SOFT) ? 2.5 : 1.0;
+    // Most of the light of these two is in their middle third.
+    smallest = SV_IS(kind, SV_GLOW) || SV_IS(kind, SV_FLARE) ? 6.0 : smallest;
     vec2 drawn = max(pixels, smallest);
     color.a *= pixels.x / drawn.x * pixels.y / drawn.y;
     return drawn;
@@ -170,7 +196,38 @@ void sv_emit_corner(SvSprite sprite, vec2 drawn, float pixels_per_unit) {
     gl_Position = sv_facing_of(sv_style) == SV_SCREEN
         ? clip + sv_projection * vec4(offset, 0.0, 0.0)
         : sv_eye_to_clip * vec4(sv_position, 1.0);
+    sv_middle = sprite.center;
+    sv_extras.x = 0.5 * max(drawn.x, drawn.y) / pixels_per_unit;
+
+#ifdef SV_FLAT
+    // A pixel's width towards the eye moves nothing on screen, and wins a tie with a floor.
+    if (sv_facing_of(sv_style) == SV_LYING) {
+        float pixel = 1.0 / sv_pixels_per_unit(1.0);
+        vec3 nearer = sv_is_perspective() ? sv_position * (1.0 - min(pixel, 0.002)) : sv_position + sv_axes[2] * pixel;
+        gl_Position = sv_eye_to_clip * vec4(nearer, 1.0);
+    }
+#endif
 }
+
+// What the fragments need of the look's details.
+void sv_emit_details() {
+    sv_extras = vec4(0.0, 0.0, float(sv_in_details.y >> 16) / 65535.0, 0.0);
+    sv_across = vec4(0.0);
+
+#if defined(SV_DISSOLVE) || defined(SV_DISTORTS) || defined(SV_RIBBONS)
+    uint row = sv_look_row();
+    vec4 last = sv_detail_at(row + 3u);
+    vec4 edge_color = sv_detail_at(row + 2u);
+    sv_extras.y = sv_detail_at(row).w;
+    sv_extras.w = last.z;
+    sv_dissolve = vec3(sv_low_share(sv_in_details.y), sv_detail_at(row + 1u).w, last.w);
+    sv_edge_color = vec4(edge_color.rgb * sv_in_look.z, edge_color.a);
+#endif
+}
+
+#ifdef SV_RIBBONS
+#include "ribbon.glsl"
+#endif
 #endif
 
 // Sets what the fragments need of the sprite's picture.
@@ -191,6 +248,17 @@ void main() {
     sv_index = int(sv_in_index);
     sv_life = sv_in_shape.w;
     sv_emit_picture();
+#ifndef SV_POINTS
+    sv_emit_details();
+#endif
+
+#ifdef SV_RIBBONS
+    if (sv_is_segment(sv_style)) {
+        sv_emit_segment_corner();
+        gl_Position = sv_is_filtered_out() ? SV_NOWHERE : gl_Position;
+        return;
+    }
+#endif
 
     vec3 center = (sv_model * vec4(sv_in_position, 1.0)).xyz;
     mat3 axes = sv_facing_axes(center);
@@ -216,7 +284,6 @@ void main() {
 #endif
 
     if (min(sprite.size.x, sprite.size.y) <= 0.0 || sv_is_filtered_out()) {
-        // Beyond the far plane.
-        gl_Position = vec4(0.0, 0.0, 2.0, 1.0);
+        gl_Position = SV_NOWHERE;
     }
 }

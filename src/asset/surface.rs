@@ -116,7 +116,7 @@ impl Surface {
     pub fn alpha(&self) -> Alpha {
         match self.blend {
             Blend::Opaque => Alpha::Ignored,
-            Blend::Alpha | Blend::Additive => Alpha::Kept,
+            Blend::Alpha | Blend::Additive | Blend::Multiply | Blend::Distort => Alpha::Kept,
             Blend::Cutout => {
                 Cutoff::new(self.cutoff / self.color.w).map_or(Alpha::Kept, Alpha::Tested)
             }

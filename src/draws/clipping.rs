@@ -182,7 +182,12 @@ impl<'a> Survey<'a> {
     fn add_object(&mut self, object: usize) {
         let to_view = self.view.to_view_space() * self.world.transforms[object];
         match &self.world.scene.objects[object].body {
-            Body::Group | Body::Use | Body::Camera | Body::Light(_) => {}
+            Body::Group
+            | Body::Use
+            | Body::Camera
+            | Body::Light(_)
+            | Body::Trail(_)
+            | Body::Beam(_) => {}
             Body::Mesh(body) => self.add_mesh(body, to_view),
             Body::Billboard(billboard) => {
                 let depths = self.billboard_depths(object, billboard);
@@ -197,8 +202,28 @@ impl<'a> Survey<'a> {
             }
             Body::Emitter(_) => {
                 for swarm in self.world.swarms(object) {
-                    self.add_sprites(&swarm.spec.look, self.particle_depths(swarm));
+                    self.add_swarm(swarm);
                 }
+            }
+        }
+
+        for ribbon in self.world.ribbons(object) {
+            let depths = ribbon
+                .outline()
+                .map(|point| self.view.depth(point - self.view.eye()));
+            let ahead = depths.filter(|depth| *depth > 0.0).map(Depths::at);
+            self.add_sprites(&ribbon.look.look, ahead.fold(Depths::EMPTY, Depths::union));
+        }
+    }
+
+    fn add_swarm(&mut self, swarm: &Swarm) {
+        let depths = self.particle_depths(swarm);
+        match swarm.spec.look() {
+            Some(look) if look.facing == Facing::Screen => self.add_sprites(look, depths),
+            // These reach nearer and farther than their centres.
+            _ => {
+                self.is_certain = false;
+                self.add(depths, NEAREST_OF_SPRITES);
             }
         }
     }
@@ -237,7 +262,7 @@ impl<'a> Survey<'a> {
     fn billboard_depths(&self, object: usize, billboard: &Billboard) -> Depths {
         let sprite = SpriteBuilder::new(self.world, self.view, object).billboard(billboard);
         let depth = self.view.depth(sprite.position.as_dvec3());
-        if billboard.facing == Facing::Screen {
+        if billboard.look.facing == Facing::Screen {
             return Depths::at(depth);
         }
 
@@ -248,7 +273,7 @@ impl<'a> Survey<'a> {
         }
     }
 
-    /// Particles lie in the view plane, so only their centres count.
+    /// Of their centres.
     fn particle_depths(&self, swarm: &Swarm) -> Depths {
         const PER_TASK: usize = 1 << 14;
         let view = self.view;

@@ -16,7 +16,8 @@ const MOST_QUEUED: usize = 2 << 30;
 
 /// Fails if there is no room for the world's particles and points as sprites.
 pub(crate) fn check_memory(world: &World) -> Result<()> {
-    let mut sprites = world.particle_count();
+    // A segment has a joint in the table too, which is as large again.
+    let mut sprites = world.particle_count() + 2 * world.ribbon_point_count();
     for (_, object) in world.shown() {
         if let Body::Points(points) = &object.body
             && (points.look.blend == Blend::Alpha || !is_uniform_cloud(world.scene, points))

@@ -202,6 +202,7 @@ impl<'a> Arranger<'a> {
     fn fits_point(self, sprite: &Sprite, depth: f64) -> bool {
         self.largest_point > 0.0
             && self.shader_of(sprite).is_none()
+            && !self.world.scene.sprite_classes[sprite.class as usize].is_lit
             && sprite.is_plain_square()
             && sprite.height_in_pixels(self.view, depth) <= self.largest_point
     }
@@ -216,6 +217,10 @@ impl<'a> Arranger<'a> {
     }
 
     fn draw_depth(self, draw: &Draw) -> f64 {
+        if let Draw::MeshParticles { instances, .. } = draw {
+            return self.view.depth(instances.middle.as_dvec3());
+        }
+
         // A sorted layer holds no clouds.
         let Draw::Mesh {
             object, body, part, ..

@@ -4,12 +4,16 @@
 //! relative to the eye, so that they stay exact in single precision.
 
 mod clipping;
+mod collect;
 mod cost;
+mod details;
 mod frustum;
 mod halves;
 mod layer;
 mod lights;
+mod mesh_particles;
 mod overlap;
+mod ribbon;
 pub(crate) mod shadows;
 pub(crate) mod sort;
 mod sprite;
@@ -18,13 +22,16 @@ mod view;
 
 use std::ops::Range;
 
+use collect::{Collector, Purpose};
 pub(crate) use cost::check_memory;
+pub(crate) use details::Details;
 use glam::{DAffine3, DMat4, Mat4};
 pub(crate) use halves::Half;
 use halves::Halves;
+use layer::Arranger;
 pub(crate) use layer::Layer;
-use layer::{Arranger, UnsortedLayer};
 pub(crate) use lights::ViewLights;
+pub(crate) use mesh_particles::Instances;
 pub(crate) use sprite::Sprite;
 use sprite_builder::SpriteBuilder;
 pub(crate) use view::{Ray, View, Whereabouts};
@@ -32,18 +39,22 @@ pub(crate) use view::{Ray, View, Whereabouts};
 use crate::asset::surface::Blend;
 use crate::scene::Scene;
 use crate::scene::object::{Body, MeshBody, MeshPart, Points};
-use crate::scene::picture::{Choice, SpritePicture};
+use crate::scene::picture::SpritePicture;
 use crate::world::World;
 
 pub(crate) struct DrawList<'a> {
     pub world: &'a World<'a>,
     pub view: &'a View,
     pub lights: ViewLights,
+    pub details: Details,
     /// The layers are drawn in this order.
     pub opaque: Layer<'a>,
     /// Meshes that are opaque too, but show what is in the first layer through themselves.
     pub glass: Layer<'a>,
-    pub blended: Layer<'a>,
+    /// One for each `order`, from the lowest.
+    pub blended: Vec<Layer<'a>>,
+    /// It is drawn into shifts, and not into the picture.
+    pub distorting: Layer<'a>,
     pub on_top: Layer<'a>,
 }
 
@@ -55,6 +66,13 @@ pub(crate) enum Draw<'a> {
         part: &'a MeshPart,
         /// None for the whole. Both halves of a part are draws of the same layer.
         half: Option<Half>,
+    },
+    /// A part of the mesh that each particle of a swarm is.
+    MeshParticles {
+        object: usize,
+        body: &'a MeshBody,
+        part: &'a MeshPart,
+        instances: Instances,
     },
     /// Sprites of one class, and of one object if a vertex shader needs that object's space.
     Sprites {
@@ -70,7 +88,14 @@ pub(crate) enum Draw<'a> {
     },
 }
 
-impl Draw<'_> {
+impl<'a> Draw<'a> {
+    fn part(&self) -> Option<&'a MeshPart> {
+        match self {
+            Self::Mesh { part, .. } | Self::MeshParticles { part, .. } => Some(part),
+            Self::Sprites { .. } | Self::Cloud { .. } => None,
+        }
+    }
+
     fn only(mut self, wanted: Option<Half>) -> Self {
         if let Self::Mesh { half, .. } = &mut self {
             *half = wanted;
@@ -96,62 +121,71 @@ impl<'a> DrawList<'a> {
         };
 
         // Light adds up alike in any order.
-        let needs_sorting = world.shown().any(|(_, object)| blends_over(&object.body));
+        let mut blends = world
+            .shown()
+            .filter_map(|(_, object)| match &object.body {
+                Body::Billboard(billboard) if billboard.on_top => None,
+                body => Some(body.blends()),
+            })
+            .flatten();
+        let needs_sorting = blends.any(Blend::needs_sorting);
 
-        let mut collector = Collector {
-            arranger,
-            needs_sorting,
-            opaque: UnsortedLayer::default(),
-            glass: UnsortedLayer::default(),
-            blended: UnsortedLayer::default(),
-            on_top: UnsortedLayer::default(),
-        };
+        let mut collector = Collector::new(arranger, Purpose::Picture { needs_sorting });
         for (number, _) in world.shown() {
             collector.add_object(number);
         }
 
+        let arrange = |(_, layer)| {
+            if needs_sorting {
+                arranger.back_to_front(layer)
+            } else {
+                arranger.in_any_order(layer)
+            }
+        };
         Self {
             world,
             view,
             lights: ViewLights::new(&world.lights, view),
+            details: collector.details,
             opaque: arranger.in_file_order(collector.opaque),
             glass: arranger.in_file_order(collector.glass),
-            blended: if needs_sorting {
-                arranger.back_to_front(collector.blended)
-            } else {
-                arranger.in_any_order(collector.blended)
-            },
+            blended: collector.blended.into_iter().map(arrange).collect(),
+            distorting: arranger.in_file_order(collector.distorting),
             on_top: arranger.back_to_front(collector.on_top),
         }
     }
 
-    /// What `casters` put into a shadow map, all in the opaque layer. `view` is the light's.
+    /// What `casters` put into a shadow map, all in the opaque layer. `view` is the light's, and
+    /// sprites turn to it as they would to a camera, so that their shadows are whole from any side.
     pub fn of_casters(world: &'a World<'a>, view: &'a View, casters: &[usize]) -> Self {
         let arranger = Arranger {
             world,
             view,
             largest_point: 0.0,
         };
-        let mut layer = UnsortedLayer::default();
+        let mut collector = Collector::new(arranger, Purpose::Shadow);
         for &object in casters {
-            shadows::add_caster(&mut layer, arranger, object);
+            collector.add_object(object);
         }
 
         Self {
             world,
             view,
             lights: ViewLights::new(&[], view),
-            opaque: arranger.in_file_order(layer),
+            details: collector.details,
+            opaque: arranger.in_file_order(collector.opaque),
             glass: Layer::default(),
-            blended: Layer::default(),
+            blended: Vec::new(),
+            distorting: Layer::default(),
             on_top: Layer::default(),
         }
     }
 
     /// Whether any mesh shows what is behind it.
     pub fn has_transmission(&self) -> bool {
-        let mut draws = self.glass.draws.iter().chain(&self.blended.draws);
-        draws.any(|draw| matches!(draw, Draw::Mesh { part, .. } if part.material.surface.transmission.is_some()))
+        let layers = self.blended.iter().chain([&self.glass]);
+        let mut parts = layers.flat_map(|layer| &layer.draws).filter_map(Draw::part);
+        parts.any(|part| part.material.surface.transmission.is_some())
     }
 
     /// `transform`, followed by the move of the eye to zero.
@@ -176,94 +210,13 @@ impl<'a> DrawList<'a> {
         match &self.world.scene.objects[sprite.object()].body {
             Body::Billboard(billboard) => builder.billboard_scale(billboard).y,
             Body::Points(points) => builder.size_scale(&points.look),
-            Body::Emitter(emitter) => {
-                let mut looks = emitter.spec.generations().map(|(spec, _)| &spec.look);
-                let look = looks.find(|look| look.class == sprite.class as usize);
+            body @ Body::Emitter(_) => {
+                let look = body
+                    .looks()
+                    .find(|look| look.class == sprite.class as usize);
                 look.map_or(1.0, |look| builder.size_scale(look))
             }
             _ => 1.0,
-        }
-    }
-}
-
-/// Deals objects into the layers.
-struct Collector<'a> {
-    arranger: Arranger<'a>,
-    /// Whether the blended layer will be sorted.
-    needs_sorting: bool,
-    opaque: UnsortedLayer<'a>,
-    glass: UnsortedLayer<'a>,
-    blended: UnsortedLayer<'a>,
-    on_top: UnsortedLayer<'a>,
-}
-
-impl<'a> Collector<'a> {
-    fn add_object(&mut self, object: usize) {
-        let Arranger { world, view, .. } = self.arranger;
-        let builder = SpriteBuilder::new(world, view, object);
-
-        match &world.scene.objects[object].body {
-            Body::Group | Body::Use | Body::Camera | Body::Light(_) => {}
-            Body::Mesh(body) => {
-                for part in body.parts.iter() {
-                    if body.instances > 0 && !part.mesh.indices.is_empty() {
-                        let surface = &part.material.surface;
-                        let layer = match surface.transmission {
-                            Some(_) if !surface.blend.is_blended() => &mut self.glass,
-                            _ => self.layer_for(surface.blend),
-                        };
-                        layer.add(Draw::Mesh {
-                            object,
-                            body,
-                            part,
-                            half: None,
-                        });
-                    }
-                }
-            }
-            Body::Billboard(billboard) => {
-                let layer = if billboard.on_top {
-                    &mut self.on_top
-                } else {
-                    self.layer_for(billboard.look.blend)
-                };
-                layer.sprites.push(builder.billboard(billboard));
-            }
-            Body::Points(points) => self.add_points(points, builder),
-            Body::Emitter(_) => {
-                for swarm in world.swarms(object) {
-                    let layer = self.layer_for(swarm.spec.look.blend);
-                    layer.add_sprites(swarm.particles.len(), builder.particles(swarm));
-                }
-            }
-        }
-    }
-
-    fn add_points(&mut self, points: &'a Points, builder: SpriteBuilder<'a>) {
-        let blend = points.look.blend;
-        let sprite_of = builder.points(points);
-
-        let is_sorted = self.needs_sorting && blend.is_blended();
-        if is_sorted || !is_uniform_cloud(self.arranger.world.scene, points) {
-            self.layer_for(blend)
-                .add_sprites(points.cloud.positions.len(), sprite_of);
-            return;
-        }
-
-        let first = sprite_of(0);
-        let form = self.arranger.form_of_cloud(points, &first);
-        self.layer_for(blend).add(Draw::Cloud {
-            points,
-            first,
-            form,
-        });
-    }
-
-    fn layer_for(&mut self, blend: Blend) -> &mut UnsortedLayer<'a> {
-        if blend.is_blended() {
-            &mut self.blended
-        } else {
-            &mut self.opaque
         }
     }
 }
@@ -273,32 +226,11 @@ fn is_uniform_cloud(scene: &Scene, points: &Points) -> bool {
     // Fewer are better off sharing a draw call with their neighbours.
     const MANY: usize = 1000;
 
-    let is_random = |picture: &SpritePicture| match picture {
-        SpritePicture::Frames(frames) => matches!(frames.choice, Choice::Random),
-        SpritePicture::Shape(..) => false,
-    };
     let shader = scene.sprite_classes[points.look.class].shader.as_deref();
-    let has_random_frames = is_random(&points.look.picture)
-        || shader.is_some_and(|shader| shader.varying_pictures().any(is_random));
+    let has_random_frames = points.look.picture.is_random()
+        || shader.is_some_and(|shader| shader.pictures().any(SpritePicture::is_random));
 
     points.cloud.positions.len() >= MANY && points.own.is_empty() && !has_random_frames
-}
-
-/// Whether any of it covers what is behind it in part, which makes the order matter.
-fn blends_over(body: &Body) -> bool {
-    match body {
-        Body::Group | Body::Use | Body::Camera | Body::Light(_) => false,
-        Body::Mesh(mesh) => mesh
-            .parts
-            .iter()
-            .any(|part| part.material.surface.blend == Blend::Alpha),
-        Body::Billboard(billboard) => billboard.look.blend == Blend::Alpha && !billboard.on_top,
-        Body::Points(points) => points.look.blend == Blend::Alpha,
-        Body::Emitter(emitter) => emitter
-            .spec
-            .generations()
-            .any(|(spec, _)| spec.look.blend == Blend::Alpha),
-    }
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! Billboards, points and particles as the one kind of record that the GPU draws.
+//! Billboards, points, particles and the segments of ribbons as the one kind of record that the GPU draws.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
@@ -33,6 +33,11 @@ pub(crate) struct Sprite {
     pub index: u32,
     /// The frame of each of its shader's varying textures.
     pub choices: [u16; 4],
+    /// In the list's `Details`: that of its look, or of a ribbon's segment.
+    pub row: u32,
+    /// These two run from 0 to 65535: the share that is dissolved, and that of the next frame.
+    pub dissolved: u16,
+    pub fade: u16,
     /// A position in `Scene::sprite_classes`.
     pub class: u32,
 }
@@ -55,6 +60,7 @@ impl Sprite {
         let is_round = ROUND.iter().any(|round| *round as u32 == kind);
 
         is_shape
+            && self.row == 0
             && self.size.x == self.size.y
             && (self.angle == 0.0 || is_round)
             && self.anchor == Vec2::splat(0.5)
@@ -96,12 +102,14 @@ impl Style {
     const NEAREST: u32 = 1 << 26;
     const PICKABLE: u32 = 1 << 27;
     const MIRRORS: u32 = 0b11 << 28;
+    const SEGMENT: u32 = 1 << 30;
 
     pub(super) fn new(object: usize, is_pickable: bool, look: &Look) -> Self {
         Self(0)
             .with(Self::OBJECT, object as u32)
             .with(Self::IN_PIXELS, (look.units == Units::Pixels).into())
             .with(Self::ADDITIVE, (look.blend == Blend::Additive).into())
+            .with(Self::FACING, look.facing as u32)
             .with(Self::NEAREST, look.nearest.into())
             .with(Self::PICKABLE, is_pickable.into())
     }
@@ -119,7 +127,12 @@ impl Style {
         }
     }
 
-    pub(super) fn facing(self, facing: Facing) -> Self {
+    /// Of a ribbon.
+    pub(super) fn for_segment(self) -> Self {
+        self.with(Self::SEGMENT, 1)
+    }
+
+    fn facing(self, facing: Facing) -> Self {
         self.with(Self::FACING, facing as u32)
     }
 

@@ -7,8 +7,10 @@ use super::View;
 use super::sprite::{Sprite, Style};
 use crate::base::{color, random};
 use crate::document::{Keyed, Playhead};
-use crate::scene::object::{Billboard, Points};
+use crate::scene::dissolve::Dissolve;
+use crate::scene::object::{Billboard, Facing, Points};
 use crate::scene::picture::{Moment, SpritePicture};
+use crate::scene::ribbon::RibbonLook;
 use crate::scene::sprite::{Look, Units};
 use crate::world::{FrameChoice, Swarm, World, mean_scale, radians};
 
@@ -19,6 +21,8 @@ pub(super) struct SpriteBuilder<'a> {
     object: usize,
     transform: &'a DAffine3,
     playhead: Playhead,
+    /// Of the look, in the list's `Details`.
+    row: u32,
 }
 
 impl<'a> SpriteBuilder<'a> {
@@ -29,7 +33,25 @@ impl<'a> SpriteBuilder<'a> {
             object,
             transform: &world.transforms[object],
             playhead: world.playhead(object),
+            row: 0,
         }
+    }
+
+    pub fn with_row(self, row: u32) -> Self {
+        Self { row, ..self }
+    }
+
+    /// What is the same for every segment of a ribbon. Their joints have the colours.
+    pub fn segment(self, ribbon: &RibbonLook) -> Sprite {
+        let look = &ribbon.look;
+        let frames = self.frames_now(look, &look.picture, self.playhead.own_seed);
+        let mut sprite = self.template(look);
+        show(&mut sprite, look, &look.picture, frames, 0.0);
+
+        sprite.anchor = Vec2::splat(0.5);
+        sprite.soft = (ribbon.soft * self.world.unit(self.object)) as f32;
+        sprite.style = sprite.style.for_segment();
+        sprite
     }
 
     pub fn billboard(self, billboard: &Billboard) -> Sprite {
@@ -44,10 +66,10 @@ impl<'a> SpriteBuilder<'a> {
         sprite.size *= self.billboard_scale(billboard);
         sprite.position = self.relative_to_eye(self.transform.translation);
         sprite.angle = sprite_angle(&billboard.angle, self.playhead);
-        sprite.style = sprite
-            .style
-            .facing(billboard.facing)
-            .mirrored(self.mirrored_axes());
+        // A flat one has the object's own axes, mirrored or not.
+        if look.facing != Facing::Flat {
+            sprite.style = sprite.style.mirrored(self.mirrored_axes());
+        }
         sprite
     }
 
@@ -83,8 +105,11 @@ impl<'a> SpriteBuilder<'a> {
     }
 
     /// Makes each particle from its position in `swarm`.
-    pub fn particles(self, swarm: &'a Swarm<'a>) -> impl Fn(usize) -> Sprite + Sync {
-        let look = &swarm.spec.look;
+    pub fn particles(
+        self,
+        swarm: &'a Swarm<'a>,
+        look: &'a Look,
+    ) -> impl Fn(usize) -> Sprite + Sync {
         let scale = self.size_scale(look);
         let template = self.template(look);
 
@@ -109,6 +134,12 @@ impl<'a> SpriteBuilder<'a> {
                 swarm.frames(number),
                 height,
             );
+            sprite.size.x *= swarm.aspect(number);
+            if self.row != 0 {
+                sprite.dissolved = sprite
+                    .dissolved
+                    .saturating_add(fraction(swarm.dissolved(number)));
+            }
             if let Some(streak) = swarm.streak(number) {
                 self.stretch(&mut sprite, streak, look.units);
             }
@@ -127,8 +158,12 @@ impl<'a> SpriteBuilder<'a> {
     /// What the width and height of a billboard are multiplied by.
     pub fn billboard_scale(self, billboard: &Billboard) -> Vec2 {
         let axes = &self.transform.matrix3;
+        let up = match billboard.look.facing {
+            Facing::Flat => axes.z_axis,
+            _ => axes.y_axis,
+        };
         match billboard.look.units {
-            Units::World => DVec2::new(axes.x_axis.length(), axes.y_axis.length()).as_vec2(),
+            Units::World => DVec2::new(axes.x_axis.length(), up.length()).as_vec2(),
             Units::Pixels => Vec2::ONE,
         }
     }
@@ -140,6 +175,8 @@ impl<'a> SpriteBuilder<'a> {
             intensity: look.intensity.at(self.playhead) as f32,
             color: color::pack(look.color.at(self.playhead).0),
             style: Style::new(self.object, is_pickable, look),
+            row: self.row,
+            dissolved: fraction(Dissolve::at(look.dissolve.as_deref(), self.playhead).amount),
             class: look.class as u32,
             ..Sprite::zeroed()
         }
@@ -196,6 +233,10 @@ impl<'a> SpriteBuilder<'a> {
     }
 }
 
+fn fraction(share: f32) -> u16 {
+    (share * f32::from(u16::MAX)).round() as u16
+}
+
 /// In radians, from degrees of single precision.
 fn sprite_angle(degrees: &Keyed<f64>, playhead: Playhead) -> f32 {
     radians(f64::from(degrees.at(playhead) as f32))
@@ -214,6 +255,7 @@ fn show(
     sprite.style = sprite.style.showing(shown.kind);
     sprite.picture = shown.value;
     sprite.choices = frames.textures;
+    sprite.fade = frames.fade;
     sprite.anchor = look.anchor.unwrap_or(shown.shape.pivot);
     sprite.size = Vec2::new(height * shown.shape.aspect, height);
 }

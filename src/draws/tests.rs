@@ -26,7 +26,7 @@ fn from_both_sides(objects: &str, check: impl FnOnce(&DrawList, &DrawList)) {
 #[test]
 fn each_view_of_a_world_has_its_particles_from_its_own_eye_and_in_its_own_order() {
     let positions = |list: &DrawList| -> Vec<Vec3> {
-        let sprites = list.blended.sprites.iter();
+        let sprites = list.blended[0].sprites.iter();
         sprites.map(|sprite| sprite.position).collect()
     };
 

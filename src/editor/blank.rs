@@ -121,7 +121,7 @@ fn too_early(world: &World) -> Option<Reason> {
             .iter()
             .map(|swarm| swarm.particles.len())
             .sum();
-        if object.visible && (alive as f64) < emitter.peak(None) / 10.0 {
+        if object.visible && (alive as f64) < emitter.peak(None).particles / 10.0 {
             let how_many = if alive == 0 { "none" } else { "few" };
             let why = format!(
                 "{how_many} of the particles of `{}` are born by {} s",
@@ -148,6 +148,10 @@ fn outline(world: &World, object: usize) -> Vec<Vec<DVec3>> {
 
     let mut outlines = match &world.scene.objects[object].body {
         Body::Group | Body::Use | Body::Camera | Body::Light(_) => Vec::new(),
+        Body::Trail(_) | Body::Beam(_) => world
+            .ribbons(object)
+            .map(|ribbon| ribbon.outline().collect())
+            .collect(),
         Body::Mesh(body) => vec![corners(body.extent.bounds)],
         Body::Points(points) => vec![corners(points.extent.bounds)],
         Body::Billboard(_) => vec![vec![transform.translation]],

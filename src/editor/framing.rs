@@ -9,7 +9,7 @@ use glam::{DAffine3, DVec2, DVec3, Vec2};
 use crate::base::bounds::Bounds;
 use crate::scene::camera::{Camera, DEFAULT_FOV, FittedPlanes, Projection};
 use crate::scene::clock::Clock;
-use crate::scene::emitter::{Emitter, ParticleSpec};
+use crate::scene::emitter::{Emitter, ParticleForm, ParticleSpec};
 use crate::scene::object::{Billboard, Body, Extent, Object};
 use crate::scene::picture::Moment;
 use crate::scene::sprite::{Look, Units};
@@ -177,6 +177,12 @@ fn add_spheres(stage: Stage, object: usize, time: f64, spheres: &mut Vec<Sphere>
             let simulation = stage.simulation(object, emitter, time);
             add_particles(simulation, mean_scale(&transform), spheres);
         }
+        Body::Trail(_) | Body::Beam(_) => {
+            if let Some(ribbon) = stage.ribbon(object, time) {
+                let radius = ribbon.look.width.greatest() * mean_scale(&transform) / 2.0;
+                spheres.extend(ribbon.outline().map(|center| Sphere { center, radius }));
+            }
+        }
         _ if !stage.reading(object, time).is_present => {}
         Body::Group | Body::Use | Body::Camera | Body::Light(_) => {}
         Body::Mesh(body) => spheres.extend(around_extent(&body.extent, &transform, 0.0)),
@@ -219,8 +225,11 @@ fn around_billboard(billboard: &Billboard, transform: &DAffine3) -> Sphere {
 fn add_particles(mut simulation: Simulation, scale: f64, spheres: &mut Vec<Sphere>) {
     const SAMPLE: usize = 200;
 
-    let spheres_of = |spec: &ParticleSpec, particles: &[Particle]| -> Vec<Sphere> {
-        let reach = sprite_reach(&spec.look, scale);
+    let spheres_of = |spec: &ParticleSpec, particles: &[Particle], _| -> Vec<Sphere> {
+        let reach = match &spec.form {
+            ParticleForm::Sprite(look) => sprite_reach(look, scale),
+            ParticleForm::Mesh(body, _) => body.extent.radius * scale,
+        };
         let sphere_of = |particle: &Particle| Sphere {
             center: particle.position,
             radius: particle.size * reach,
@@ -302,7 +311,8 @@ fn motion_times(stage: Stage, object: usize) -> Vec<f64> {
     let scene = stage.scene;
     let starts = scene.lineage(object).map(|link| scene.start(link));
     let mut times = vec![starts.fold(0.0, f64::max)];
-    if !stage.moves(object) {
+    // A beam's far end may move by itself.
+    if !stage.moves(object) && !matches!(scene.objects[object].body, Body::Beam(_)) {
         return times;
     }
 

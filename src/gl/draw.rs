@@ -6,7 +6,7 @@ use super::{Framebuffer, Gl, Handle, Uniforms};
 use crate::base::error::Outcome;
 
 /// The most that any of the shaders has.
-const MOST_ATTRIBUTES: usize = 7;
+const MOST_ATTRIBUTES: usize = 8;
 
 /// By location. One that is absent reads as (0, 0, 0, 1).
 pub(crate) type Attributes<'a> = [Option<Attribute<'a>>; MOST_ATTRIBUTES];
@@ -99,6 +99,8 @@ pub(crate) struct Pipeline {
     pub clamps_depth: bool,
     /// With premultiplied alpha.
     pub blends: bool,
+    /// While it blends: the colour multiplies what is there, and the alpha stays.
+    pub multiplies: bool,
     pub alpha_to_coverage: bool,
     pub culls_back: bool,
     pub front_is_clockwise: bool,
@@ -212,7 +214,16 @@ impl Pipeline {
             // Of two at one depth, the later wins, as it does when they are blended.
             api.depth_func(glow::LEQUAL);
             api.depth_mask(self.writes_depth);
-            api.blend_func(glow::ONE, glow::ONE_MINUS_SRC_ALPHA);
+            if self.multiplies {
+                api.blend_func_separate(
+                    glow::DST_COLOR,
+                    glow::ONE_MINUS_SRC_ALPHA,
+                    glow::ZERO,
+                    glow::ONE,
+                );
+            } else {
+                api.blend_func(glow::ONE, glow::ONE_MINUS_SRC_ALPHA);
+            }
             api.front_face(winding);
             api.polygon_mode(glow::FRONT_AND_BACK, fill);
         }

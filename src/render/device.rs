@@ -7,9 +7,10 @@ use super::keys::{ProgramKey, ScreenKey};
 use super::pages::Pages;
 use super::passes::{FloorShadow, ShadowMaps};
 use super::programs::Programs;
-use super::resources::Resources;
+use super::resources::{Resources, check_size};
 use crate::base::error::Outcome;
-use crate::gl::{Buffer, Gl, Program};
+use crate::draws::Details;
+use crate::gl::{Buffer, Gl, GpuTexture, Program, TexelFormat, TextureLayout};
 use crate::scene::Scene;
 
 /// A context, and all that a scene has on it.
@@ -21,6 +22,8 @@ pub(super) struct Device {
     pub pages: Option<Pages>,
     /// The sprites or the sorted triangles of the draw call under way.
     pub stream: Buffer,
+    /// The `Details` of the pass under way. It only grows.
+    details: RefCell<Option<Rc<GpuTexture>>>,
     /// These two are kept from one frame to the next. None while the scene has no use for them.
     pub shadows: RefCell<Option<ShadowMaps>>,
     pub floor: RefCell<Option<FloorShadow>>,
@@ -35,11 +38,52 @@ impl Device {
             resources: Resources::new(gl.clone()),
             pages: None,
             stream: Buffer::new(&gl, &[0_u32])?,
+            details: RefCell::default(),
             shadows: RefCell::default(),
             floor: RefCell::default(),
             load: 0,
             gl,
         })
+    }
+
+    /// The texture is good until the next call.
+    pub fn upload_details(&self, details: &Details) -> Outcome<Rc<GpuTexture>> {
+        // `details.glsl` has this number too.
+        const WIDTH: u32 = 2048;
+
+        let rows = (details.0.len() as u32).div_ceil(WIDTH).max(1);
+        let kept = self.details.take().filter(|kept| kept.size[1] >= rows);
+        let texture = match kept {
+            Some(kept) => kept,
+            None => {
+                let size = [WIDTH, rows.next_power_of_two()];
+                check_size(&self.gl, "the table of ribbons and mesh particles", size)?;
+                Rc::new(GpuTexture::new(
+                    &self.gl,
+                    TexelFormat::RgbaUint,
+                    size,
+                    TextureLayout::PLAIN,
+                )?)
+            }
+        };
+
+        let (whole, rest) = details
+            .0
+            .split_at(details.0.len() / WIDTH as usize * WIDTH as usize);
+        let whole_rows = whole.len() as u32 / WIDTH;
+        if whole_rows > 0 {
+            texture.write(0, [0, 0], [WIDTH, whole_rows], bytemuck::cast_slice(whole));
+        }
+        if !rest.is_empty() {
+            texture.write(
+                0,
+                [0, whole_rows],
+                [rest.len() as u32, 1],
+                bytemuck::cast_slice(rest),
+            );
+        }
+        self.details.replace(Some(texture.clone()));
+        Ok(texture)
     }
 
     pub fn screen_program(&self, scene: &Scene, key: ScreenKey) -> Outcome<Rc<Program>> {

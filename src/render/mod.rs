@@ -22,7 +22,8 @@ use image::RgbaImage;
 use painter::ObjectFilter;
 pub(crate) use passes::index::{Intersection, id_color};
 use passes::{
-    BloomPass, ColorPass, FinishPass, FloorShadow, IndexPass, OutlinePass, ShadowMaps, index,
+    BloomPass, ColorPass, DistortPass, FinishPass, FloorShadow, IndexPass, OutlinePass, ShadowMaps,
+    index,
 };
 use prepare::InUse;
 use targets::Targets;
@@ -48,7 +49,7 @@ pub(crate) struct Finish {
 /// What one picture took.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Counts {
-    /// Of the colour pass.
+    /// Of the colour pass, and of what distorts.
     pub draw_calls: usize,
     /// Those that had to be drawn, and were not kept from an earlier picture.
     pub shadow_maps: usize,
@@ -120,13 +121,25 @@ impl Renderer {
             background,
             shows_sky,
         };
-        let draw_calls = color_pass.run(device, list)?;
+        let mut draw_calls = color_pass.run(device, list)?;
+
+        let mut shifts = None;
+        if !list.distorting.draws.is_empty() {
+            let canvas = targets.shifts(&device.gl)?;
+            let distort_pass = DistortPass {
+                scene: &targets.scene.framebuffer,
+                canvas,
+            };
+            draw_calls += distort_pass.run(device, list)?;
+            shifts = Some(canvas.color());
+        }
 
         let samples = targets.scene.color();
         let mut glow = None;
         if let Some(bloom) = air.bloom {
             let bloom_pass = BloomPass {
                 samples,
+                shifts,
                 levels: targets.bloom(&device.gl)?,
                 bloom,
             };
@@ -135,6 +148,7 @@ impl Renderer {
 
         let finish_pass = FinishPass {
             samples,
+            shifts,
             glow,
             target: &targets.picture,
             is_transparent: background.w < 1.0 && !shows_sky,

@@ -14,7 +14,7 @@ use crate::base::error::{Error, Outcome, Status};
 use crate::document::MOST_DIAGNOSTICS;
 use crate::draws::SpriteForm;
 use crate::scene::builtins::Builtins;
-use crate::scene::object::{Body, MeshPart};
+use crate::scene::object::Body;
 use crate::scene::shader::Shader;
 use crate::scene::{Loaded, Scene};
 
@@ -104,7 +104,7 @@ impl Renderer {
                 assets.insert(points.cloud.id);
             }
 
-            for part in mesh_parts(&object.body) {
+            for part in object.body.mesh_parts() {
                 resources.mesh(&part.mesh)?;
                 assets.insert(part.mesh.id);
                 for map in &part.material.maps {
@@ -174,14 +174,15 @@ impl Renderer {
             is_multisampled: self.samples > 1,
         };
 
-        let parts = scene
-            .objects
-            .iter()
-            .flat_map(|object| mesh_parts(&object.body));
         let conditions = Conditions::at_most(scene);
-        let meshes = parts.map(move |part| {
-            let key = MeshKey::new(part, conditions, pass);
-            (ProgramKey::Mesh(key), part.material.shader.as_deref())
+        let meshes = scene.objects.iter().flat_map(move |object| {
+            object.body.mesh_parts().map(move |part| {
+                let mut key = MeshKey::new(part, conditions, pass);
+                if matches!(object.body, Body::Emitter(_)) {
+                    key = key.for_particles(false);
+                }
+                (ProgramKey::Mesh(key), part.material.shader.as_deref())
+            })
         });
 
         let sprites = scene.sprite_classes.iter().map(move |class| {
@@ -205,13 +206,6 @@ impl Renderer {
             add_new(diagnostics, faults_in(error)?);
         }
         Ok(())
-    }
-}
-
-fn mesh_parts(body: &Body) -> &[MeshPart] {
-    match body {
-        Body::Mesh(body) => &body.parts,
-        _ => &[],
     }
 }
 

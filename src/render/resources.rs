@@ -138,6 +138,7 @@ impl MeshBuffers {
             attribute(&self.colors, AttributeType::Fraction16, 4),
             attribute(&self.tangents, AttributeType::Float, 4),
             None,
+            None,
         ]
     }
 }

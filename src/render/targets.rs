@@ -13,6 +13,7 @@ pub(super) struct Targets {
     /// As it is saved: sRGB, with straight alpha and the top row first.
     pub picture: Framebuffer,
     behind: OnceCell<Framebuffer>,
+    shifts: OnceCell<Canvas>,
     bloom: OnceCell<Vec<BloomLevel>>,
     index: OnceCell<Canvas>,
 }
@@ -52,6 +53,7 @@ impl Targets {
             scene: Canvas::new(gl, size, layout, &[TexelFormat::RgbaHalf])?,
             picture: Framebuffer::new(gl, size, TextureLayout::PLAIN, &[TexelFormat::Rgba8])?,
             behind: OnceCell::new(),
+            shifts: OnceCell::new(),
             bloom: OnceCell::new(),
             index: OnceCell::new(),
         })
@@ -65,6 +67,18 @@ impl Targets {
         };
         get_or_make(&self.behind, || {
             Framebuffer::new(gl, self.picture.size, layout, &[TexelFormat::RgbaHalf])
+        })
+    }
+
+    /// For how far `Distort` moves each pixel. It is made when it is first needed.
+    pub fn shifts(&self, gl: &Gl) -> Outcome<&Canvas> {
+        get_or_make(&self.shifts, || {
+            Canvas::new(
+                gl,
+                self.picture.size,
+                TextureLayout::PLAIN,
+                &[TexelFormat::RgFloat],
+            )
         })
     }
 
@@ -139,6 +153,13 @@ impl Canvas {
         })?;
         self.framebuffer.copy_depth_to(copy);
         Ok(())
+    }
+
+    /// Puts back the depth that `copy_depth` kept.
+    pub fn restore_depth(&self) {
+        if let Some(copy) = self.opaque_depth.get() {
+            copy.copy_depth_to(&self.framebuffer);
+        }
     }
 
     pub fn opaque_depth(&self) -> Option<&GpuTexture> {

@@ -58,7 +58,7 @@ fn points_and_quads_give_the_same_picture() {
         let mut renderer = Renderer::new(context.gl.clone(), samples).unwrap().0;
         let mut picture = |largest_point, expected: SpriteForm| {
             let list = DrawList::new(&world, &view, largest_point);
-            let draws = &list.blended.draws[..];
+            let draws = &list.blended[0].draws[..];
             assert!(matches!(draws, [Draw::Sprites { form, .. }] if *form == expected));
 
             renderer.draw_list(&list, Finish::default()).unwrap();

@@ -2,9 +2,12 @@
 
 use glam::DVec3;
 
+use super::object::MeshBody;
+use super::ribbon::ParticleTrail;
+pub(crate) use super::shape::Shape;
 use super::sprite::Look;
 pub(crate) use crate::document::RandomRange;
-use crate::document::{Color, Direction, Integral, Keyed, LifeKeys};
+use crate::document::{Aim, Align, Color, Integral, Keyed, LifeKeys, ParticleColor};
 
 pub(crate) struct Emitter {
     pub schedule: Schedule,
@@ -49,51 +52,76 @@ pub(crate) struct Burst {
     pub every: Option<f64>,
 }
 
-/// How particles begin, move and look: all that an `on_death` emitter has too. A particle reads
+/// How particles begin, move and look: all that a child emitter has too. A particle reads
 /// what is keyed at its birth.
 pub(crate) struct ParticleSpec {
     /// Already mixed with the scene's seed and the name.
     pub seed: u64,
     pub shape: Shape,
-    pub direction: Keyed<Direction>,
+    pub direction: Aim,
     /// Half the cone's angle, in degrees.
     pub spread: Keyed<f64>,
     pub speed: Keyed<RandomRange>,
     pub lifetime: Keyed<RandomRange>,
     /// From the shortest that `lifetime` ever gives to the longest.
     pub lifetimes: RandomRange,
+    pub inherit: Keyed<f64>,
     pub mass: RandomRange,
+    pub color: ParticleColor,
+    pub inherits_color: bool,
+    pub intensity: Keyed<RandomRange>,
+    pub aspect: Keyed<RandomRange>,
     pub size: Keyed<RandomRange>,
     pub angle: Keyed<RandomRange>,
     pub angular_speed: RandomRange,
     pub gravity: DVec3,
-    pub drag: f64,
+    pub drag: RandomRange,
     /// The sum of the constant forces.
     pub push: DVec3,
     pub fields: Vec<ForceField>,
     pub floor: Option<Floor>,
     pub color_over_life: LifeKeys<Color>,
     pub size_over_life: LifeKeys<f64>,
+    pub intensity_over_life: LifeKeys<f64>,
+    pub dissolve_over_life: LifeKeys<f64>,
     pub stretch: f64,
     pub soft: f64,
     pub is_local: bool,
-    pub look: Look,
-    pub on_death: Option<Box<Spawn>>,
+    pub form: ParticleForm,
+    pub trail: Option<ParticleTrail>,
+    pub spawns: Vec<Spawn>,
+}
+
+pub(crate) enum ParticleForm {
+    Sprite(Look),
+    Mesh(MeshBody, Align),
 }
 
 pub(crate) struct Spawn {
-    /// At least 1.
-    pub count: u64,
+    pub trigger: Trigger,
     pub spec: ParticleSpec,
 }
 
+/// When children are born. No count or rate is 0.
 #[derive(Clone, Copy)]
-pub(crate) enum Shape {
-    Point,
-    Sphere(f64),
-    Box(DVec3),
-    Disc(f64),
-    Ring(f64),
+pub(crate) enum Trigger {
+    Death { count: u64 },
+    Bounce { count: u64 },
+    Alive { rate: f64 },
+}
+
+/// Of a particle's bounces, only so many leave children.
+pub(crate) const COUNTED_BOUNCES: u8 = 8;
+
+impl Spawn {
+    /// The most that one particle of `parent` leaves.
+    fn most_from(&self, parent: &ParticleSpec) -> f64 {
+        match self.trigger {
+            Trigger::Death { count } => count as f64,
+            Trigger::Bounce { count } => count as f64 * f64::from(COUNTED_BOUNCES),
+            Trigger::Alive { rate } => (rate * parent.lifetimes.max).ceil(),
+        }
+    }
 }
 
 /// A force that varies from place to place. A `radius` may be infinite.
@@ -129,42 +157,136 @@ pub(crate) enum Floor {
 }
 
 impl ParticleSpec {
-    /// This generation and those that follow, each with its particles for one of this generation's.
+    /// None if the particles are meshes.
+    pub fn look(&self) -> Option<&Look> {
+        match &self.form {
+            ParticleForm::Sprite(look) => Some(look),
+            ParticleForm::Mesh(..) => None,
+        }
+    }
+
+    pub fn mesh(&self) -> Option<&MeshBody> {
+        match &self.form {
+            ParticleForm::Sprite(_) => None,
+            ParticleForm::Mesh(body, _) => Some(body),
+        }
+    }
+
+    /// This generation and then those of each spawn, with the most particles that each has for one
+    /// of this generation's.
     pub fn generations(&self) -> impl Iterator<Item = (&ParticleSpec, f64)> {
-        std::iter::successors(Some((self, 1.0)), |(spec, each)| {
-            let spawn = spec.on_death.as_ref()?;
-            Some((&spawn.spec, each * spawn.count as f64))
+        let mut waiting = vec![(self, 1.0)];
+        std::iter::from_fn(move || {
+            let (spec, each) = waiting.pop()?;
+            let spawns = spec.spawns.iter().rev();
+            waiting.extend(spawns.map(|spawn| (&spawn.spec, each * spawn.most_from(spec))));
+            Some((spec, each))
         })
     }
 
-    /// Whether any of what a particle reads at its birth changes with time.
+    /// Whether any of what a particle reads at its birth may change with time.
     pub fn has_keys(&self) -> bool {
-        let ranges = [&self.speed, &self.lifetime, &self.size, &self.angle];
+        let ranges = [
+            &self.speed,
+            &self.lifetime,
+            &self.size,
+            &self.angle,
+            &self.aspect,
+            &self.intensity,
+        ];
         ranges.into_iter().any(Keyed::varies)
-            || self.direction.varies()
+            || matches!(&self.direction, Aim::Along(direction) if direction.varies())
+            || !matches!(&self.color, ParticleColor::Same(Keyed::Fixed(_)))
             || self.spread.varies()
-            || self.look.color.varies()
-            || self.look.intensity.varies()
+            || self.inherit.varies()
     }
 
     /// The time of the last key that changes how far its particles reach.
     pub fn last_key(&self) -> Option<f64> {
         let ranges = [&self.speed, &self.lifetime, &self.size].map(Keyed::curve);
-        let curves = ranges
-            .into_iter()
-            .chain([self.direction.curve(), self.spread.curve()]);
+        let direction = match &self.direction {
+            Aim::Along(direction) => direction.curve(),
+            Aim::Radial(_) => None,
+        };
+        let curves = ranges.into_iter().chain([direction, self.spread.curve()]);
         curves.flatten().map(|curve| curve.end()).reduce(f64::max)
     }
 
-    /// The longest time from a birth to the death of its last descendant.
+    /// The longest time from a birth to the end of its trail, and of its last descendant.
     pub fn horizon(&self) -> f64 {
-        self.generations().map(|(spec, _)| spec.lifetimes.max).sum()
+        self.lifetimes.max + self.afterlife()
+    }
+
+    /// How long what a particle leaves can outlast it.
+    pub fn afterlife(&self) -> f64 {
+        let of_children = self.spawns.iter().map(|spawn| spawn.spec.horizon());
+        of_children.fold(self.trail_lifetime(), f64::max)
+    }
+
+    /// 0 without a trail.
+    pub fn trail_lifetime(&self) -> f64 {
+        self.trail.as_ref().map_or(0.0, |trail| trail.lifetime)
     }
 }
 
+/// The most that an emitter has at once, with its children.
+#[derive(Default)]
+pub(crate) struct Peak {
+    pub particles: f64,
+    /// Of those, the meshes, and their triangles.
+    pub meshes: f64,
+    pub triangles: f64,
+    pub segments: f64,
+}
+
 impl Emitter {
-    /// The most particles that are alive at once, with children. `lap` is that of its loop.
-    pub fn peak(&self, lap: Option<f64>) -> f64 {
+    /// `lap` is that of its loop.
+    pub fn peak(&self, lap: Option<f64>) -> Peak {
+        let mut peak = Peak::default();
+        self.add_generation(&mut peak, lap, &self.spec, 1.0, 0.0);
+        peak
+    }
+
+    /// `spec` has `each` particles for one of the first generation, whose births lie within
+    /// `scatter` seconds of each other.
+    fn add_generation(
+        &self,
+        peak: &mut Peak,
+        lap: Option<f64>,
+        spec: &ParticleSpec,
+        each: f64,
+        scatter: f64,
+    ) {
+        let life = spec.lifetimes;
+        let alive = each * self.most_within(life.max, scatter, lap);
+        peak.particles += alive;
+        if let Some(body) = spec.mesh() {
+            peak.meshes += alive;
+            peak.triangles += alive * body.triangles() as f64;
+        }
+        if let Some(trail) = &spec.trail {
+            let trails = each * self.most_within(life.max + trail.lifetime, scatter, lap);
+            peak.segments += trails * (ParticleTrail::SEGMENTS + 1.0);
+        }
+
+        for spawn in &spec.spawns {
+            let earliest = match (spawn.trigger, spec.floor) {
+                (Trigger::Death { .. }, None | Some(Floor::Bounce { .. })) => life.min,
+                _ => 0.0,
+            };
+            let scatter = scatter + life.max - earliest;
+            self.add_generation(
+                peak,
+                lap,
+                &spawn.spec,
+                each * spawn.most_from(spec),
+                scatter,
+            );
+        }
+    }
+
+    /// The most births within `span` seconds, if each may be put off by up to `scatter`.
+    fn most_within(&self, span: f64, scatter: f64, lap: Option<f64>) -> f64 {
         // In a loop a span may hold the end of one lap and the start of another, or many laps.
         let within = |births: &dyn Fn(f64) -> f64, span: f64| match lap {
             Some(lap) if span < lap => births(lap).min(2.0 * births(span)),
@@ -172,26 +294,13 @@ impl Emitter {
             None => births(span),
         };
 
-        // How far apart the deaths of particles that were born together can lie.
-        let mut scatter = 0.0;
-        let mut peak = 0.0;
-        for (spec, each) in self.spec.generations() {
-            let life = spec.lifetimes;
-            let mut steady_span = life.max;
-            if matches!(self.schedule.rate, Rate::Keyed(_)) {
-                steady_span += scatter;
-            }
-            let steady = within(&|span| self.schedule.steady_births(span), steady_span);
-            let in_bursts = within(&|span| self.schedule.burst_births(span), life.max + scatter);
-            peak += each * (steady + in_bursts);
-
-            let shortest_life = match spec.floor {
-                Some(Floor::Kill { .. }) => 0.0,
-                _ => life.min,
-            };
-            scatter += life.max - shortest_life;
-        }
-        peak
+        // An even stream stays even.
+        let steady_span = match self.schedule.rate {
+            Rate::Steady(_) => span,
+            Rate::Keyed(_) => span + scatter,
+        };
+        within(&|span| self.schedule.steady_births(span), steady_span)
+            + within(&|span| self.schedule.burst_births(span), span + scatter)
     }
 }
 

@@ -7,6 +7,7 @@ mod build;
 pub(crate) mod builtins;
 pub(crate) mod camera;
 pub(crate) mod clock;
+pub(crate) mod dissolve;
 pub(crate) mod emitter;
 pub(crate) mod light;
 mod load;
@@ -16,7 +17,9 @@ pub(crate) mod object;
 mod parts;
 pub(crate) mod picture;
 pub(crate) mod placement;
+pub(crate) mod ribbon;
 pub(crate) mod shader;
+pub(crate) mod shape;
 pub(crate) mod sprite;
 
 use std::sync::Arc;

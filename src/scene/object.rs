@@ -5,10 +5,11 @@ use std::sync::Arc;
 use glam::{DVec3, Vec2, Vec3};
 
 use super::clock::Clock;
-use super::emitter::Emitter;
+use super::emitter::{Emitter, ParticleSpec};
 use super::material::Material;
 use super::picture::SpritePicture;
 use super::placement::Placement;
+use super::ribbon::{Beam, Trail};
 use super::sprite::Look;
 use crate::asset::convexity::Convexity;
 use crate::asset::mesh::{Mesh, Topology};
@@ -36,6 +37,8 @@ pub(crate) struct Object {
     pub pickable: bool,
     /// If its body can.
     pub casts_shadow: bool,
+    /// Of what it blends.
+    pub order: f64,
     pub body: Body,
 }
 
@@ -50,6 +53,8 @@ pub(crate) enum Body {
     Billboard(Box<Billboard>),
     Points(Box<Points>),
     Emitter(Box<Emitter>),
+    Trail(Box<Trail>),
+    Beam(Box<Beam>),
 }
 
 impl Body {
@@ -63,20 +68,66 @@ impl Body {
             Self::Billboard(_) => "billboard",
             Self::Points(_) => "points",
             Self::Emitter(_) => "emitter",
+            Self::Trail(_) => "trail",
+            Self::Beam(_) => "beam",
         }
     }
 
+    fn generations(&self) -> impl Iterator<Item = &ParticleSpec> {
+        let emitter = match self {
+            Self::Emitter(emitter) => Some(emitter),
+            _ => None,
+        };
+        emitter
+            .into_iter()
+            .flat_map(|emitter| emitter.spec.generations())
+            .map(|(spec, _)| spec)
+    }
+
+    /// Of its own mesh, or of its particles' meshes.
+    pub fn mesh_parts(&self) -> impl Iterator<Item = &MeshPart> {
+        let own = match self {
+            Self::Mesh(body) => Some(body),
+            _ => None,
+        };
+        let bodies = own
+            .into_iter()
+            .chain(self.generations().filter_map(ParticleSpec::mesh));
+        bodies.flat_map(|body| body.parts.iter())
+    }
+
+    /// Of its sprites and its ribbons.
+    pub fn looks(&self) -> impl Iterator<Item = &Look> {
+        let own = match self {
+            Self::Billboard(billboard) => Some(&billboard.look),
+            Self::Points(points) => Some(&points.look),
+            Self::Trail(trail) => Some(&trail.ribbon.look),
+            Self::Beam(beam) => Some(&beam.ribbon.look),
+            _ => None,
+        };
+        let of_particles = self.generations().flat_map(|spec| {
+            let trail = spec.trail.as_ref().map(|trail| &trail.ribbon.look);
+            spec.look().into_iter().chain(trail)
+        });
+        own.into_iter().chain(of_particles)
+    }
+
+    /// Of all that it draws.
+    pub fn blends(&self) -> impl Iterator<Item = Blend> {
+        let of_meshes = self.mesh_parts().map(|part| part.material.surface.blend);
+        of_meshes.chain(self.looks().map(|look| look.blend))
+    }
+
     pub fn can_cast_shadow(&self) -> bool {
-        match self {
-            Self::Mesh(mesh) => mesh.parts.iter().any(MeshPart::can_cast_shadow),
+        let as_sprite = match self {
             Self::Billboard(billboard) => billboard.can_cast_shadow(),
             Self::Points(points) => points.look.can_cast_shadow(),
-            Self::Emitter(emitter) => {
-                let mut generations = emitter.spec.generations();
-                generations.any(|(spec, _)| spec.look.can_cast_shadow())
-            }
-            Self::Group | Self::Use | Self::Camera | Self::Light(_) => false,
-        }
+            _ => self
+                .generations()
+                .filter_map(ParticleSpec::look)
+                .any(Look::can_cast_shadow),
+        };
+        as_sprite || self.mesh_parts().any(MeshPart::can_cast_shadow)
     }
 
     /// Whether it is there only to hold other objects.
@@ -135,7 +186,7 @@ impl MeshPart {
     pub fn can_cast_shadow(&self) -> bool {
         self.mesh.topology == Topology::Triangles
             && !self.material.wireframe
-            && self.material.surface.blend != Blend::Additive
+            && self.material.surface.blend.covers()
     }
 }
 
@@ -162,7 +213,6 @@ pub(crate) struct Billboard {
     pub size: Keyed<BillboardSize>,
     /// In degrees.
     pub angle: Keyed<f64>,
-    pub facing: Facing,
     pub on_top: bool,
     pub seed: u64,
 }

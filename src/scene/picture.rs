@@ -18,6 +18,11 @@ pub(crate) enum PictureKind {
     Rose = 6,
     Star = 7,
     Spiral = 8,
+    Glow = 9,
+    Flare = 10,
+    Puff = 11,
+    Polygon = 12,
+    FeatheredRing = 13,
 }
 
 impl PictureKind {
@@ -32,14 +37,15 @@ impl PictureKind {
 
 #[derive(Clone)]
 pub(crate) enum SpritePicture {
-    /// With the one number that the shape takes.
-    Shape(PictureKind, f32),
+    /// With the bits of what the shape takes: one float, or two halves.
+    Shape(PictureKind, u32),
     Frames(Arc<Frames>),
 }
 
 pub(crate) struct Frames {
     pub kind: PictureKind,
-    /// Frame n is in cell `first_cell + n` of the scene.
+    /// Frame n is in cell `first_cell + n` of the scene. With a crossfade the cell after the last
+    /// frame's holds the first frame again.
     pub first_cell: u32,
     /// Never empty.
     pub frames: Vec<FrameShape>,
@@ -68,6 +74,8 @@ pub(crate) enum Choice {
     Flipbook {
         ends: Vec<f64>,
         mode: Playback,
+        starts_anywhere: bool,
+        crossfades: bool,
     },
 }
 
@@ -106,30 +114,82 @@ impl SpritePicture {
 
     /// Whether two sprites may show different frames of it.
     pub fn varies(&self) -> bool {
-        matches!(self, Self::Frames(frames) if frames.frames.len() > 1)
+        match self {
+            Self::Shape(kind, _) => *kind == PictureKind::Puff,
+            Self::Frames(frames) => frames.frames.len() > 1,
+        }
+    }
+
+    /// Whether two sprites may show different frames of it at one time.
+    pub fn is_random(&self) -> bool {
+        match self {
+            Self::Shape(..) => self.varies(),
+            Self::Frames(frames) => matches!(
+                frames.choice,
+                Choice::Random
+                    | Choice::Flipbook {
+                        starts_anywhere: true,
+                        ..
+                    }
+            ),
+        }
+    }
+
+    pub fn crossfades(&self) -> bool {
+        matches!(self, Self::Frames(frames) if matches!(frames.choice, Choice::Flipbook { crossfades: true, .. }))
     }
 
     pub fn frame_number(&self, moment: Moment) -> usize {
+        self.frame_and_fade(moment).0
+    }
+
+    /// The frame, and the share of the next that is mixed into it.
+    pub fn frame_and_fade(&self, moment: Moment) -> (usize, f64) {
         // Keeps the choice of a frame apart from a particle's other random numbers.
         const FRAME_STREAM: u64 = u64::MAX - 1;
         // A life that ends a frame but for its rounding has reached the next.
         const LIFE_SLACK: f64 = 1e-9;
+        const PUFFS: usize = 4096;
 
-        let Self::Frames(frames) = self else { return 0 };
+        let any_of =
+            |count: usize| (random::mix(moment.seed, FRAME_STREAM) % count as u64) as usize;
+        let frames = match self {
+            Self::Shape(PictureKind::Puff, _) => return (any_of(PUFFS), 0.0),
+            Self::Shape(..) => return (0, 0.0),
+            Self::Frames(frames) => frames,
+        };
+
         let count = frames.frames.len();
-        match &frames.choice {
-            Choice::Only => 0,
-            Choice::Random => (random::mix(moment.seed, FRAME_STREAM) % count as u64) as usize,
-            Choice::Flipbook { ends, mode } => {
-                let length = ends[count - 1];
-                let at = match mode {
-                    Playback::Loop => (moment.time + time::SLACK).rem_euclid(length),
-                    Playback::Once => moment.time + time::SLACK,
-                    Playback::OverLife => moment.life * length + LIFE_SLACK,
-                };
-                ends.partition_point(|end| *end <= at).min(count - 1)
-            }
+        let Choice::Flipbook {
+            ends,
+            mode,
+            starts_anywhere,
+            crossfades,
+        } = &frames.choice
+        else {
+            return (any_of(count), 0.0);
+        };
+
+        let start_of = |frame: usize| frame.checked_sub(1).map_or(0.0, |before| ends[before]);
+        let length = ends[count - 1];
+        let mut at = match mode {
+            Playback::Loop | Playback::Once => moment.time + time::SLACK,
+            Playback::OverLife => moment.life * length + LIFE_SLACK,
+        };
+        if *starts_anywhere {
+            at += start_of(any_of(count));
         }
+        let comes_round = *mode == Playback::Loop || *starts_anywhere;
+        if comes_round {
+            at = at.rem_euclid(length);
+        }
+
+        let frame = ends.partition_point(|end| *end <= at).min(count - 1);
+        if !crossfades || (frame == count - 1 && !comes_round) {
+            return (frame, 0.0);
+        }
+        let fade = (at - start_of(frame)) / (ends[frame] - start_of(frame));
+        (frame, fade.clamp(0.0, 1.0))
     }
 
     /// Whether it goes on from `end` as it does from `start`.
@@ -138,7 +198,7 @@ impl SpritePicture {
         const CLOSE: f64 = 1e-3;
 
         if let Self::Frames(frames) = self
-            && let Choice::Flipbook { ends, mode } = &frames.choice
+            && let Choice::Flipbook { ends, mode, .. } = &frames.choice
             && *mode == Playback::Loop
             && self.varies()
         {
@@ -159,7 +219,8 @@ impl SpritePicture {
         match self {
             Self::Shape(kind, parameter) => Shown {
                 kind: *kind,
-                value: parameter.to_bits(),
+                // A puff has no setting, and its frame is its seed.
+                value: parameter + number as u32,
                 shape: FrameShape::SQUARE,
             },
             Self::Frames(frames) => Shown {

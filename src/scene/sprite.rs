@@ -1,4 +1,4 @@
-//! The look that billboards, points and particles share.
+//! The look that billboards, points, particles and ribbons share.
 
 use std::sync::Arc;
 
@@ -8,7 +8,7 @@ use super::picture::SpritePicture;
 use super::shader::Shader;
 use crate::asset::surface::Blend;
 pub(crate) use crate::document::Units;
-use crate::document::{Color, Keyed};
+use crate::document::{Color, Dissolve, Facing, Keyed};
 
 /// The fields that billboards, points and particles share.
 #[derive(Clone)]
@@ -19,6 +19,11 @@ pub(crate) struct Look {
     pub units: Units,
     pub anchor: Option<Vec2>,
     pub blend: Blend,
+    /// In picture heights, for `Blend::Distort`.
+    pub distortion: Keyed<f64>,
+    pub dissolve: Option<Box<Dissolve>>,
+    pub facing: Facing,
+    pub is_lit: bool,
     pub nearest: bool,
     /// A position in `Scene::sprite_classes`.
     pub class: usize,
@@ -38,5 +43,16 @@ pub(crate) struct SpriteClass {
     pub blend: Blend,
     /// The `PictureKind::bit`s of its members.
     pub kinds: u32,
-    pub has_soft_edges: bool,
+    pub is_lit: bool,
+    pub features: SpriteFeatures,
+}
+
+/// What any member of a class uses. Its program leaves the rest out.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(crate) struct SpriteFeatures {
+    pub soft_edges: bool,
+    pub flat: bool,
+    pub dissolve: bool,
+    pub crossfade: bool,
+    pub ribbons: bool,
 }

@@ -13,6 +13,8 @@ pub(crate) struct FrameChoice {
     pub picture: u32,
     /// The frame of each of its shader's varying textures.
     pub textures: [u16; 4],
+    /// The share of its picture's next frame that is mixed in, from 0 to 65535.
+    pub fade: u16,
 }
 
 impl FrameChoice {
@@ -28,8 +30,10 @@ impl FrameChoice {
             }
         }
 
+        let (frame, fade) = picture.frame_and_fade(moment);
         Self {
-            picture: picture.frame_number(moment) as u32,
+            picture: frame as u32,
+            fade: (fade * f64::from(u16::MAX)).round() as u16,
             textures,
         }
     }

@@ -9,6 +9,7 @@ mod frames;
 mod lights;
 pub(crate) mod particles;
 mod plays;
+mod ribbons;
 mod stage;
 mod swarm;
 
@@ -17,6 +18,7 @@ pub(crate) use frames::FrameChoice;
 use glam::DAffine3;
 pub(crate) use lights::{Cone, Light, LightKind};
 use particles::Memory;
+pub(crate) use ribbons::{Ribbon, RibbonPoint};
 use rustc_hash::FxHashMap;
 use stage::is_flat;
 pub(crate) use stage::{Rotations, Stage, mean_scale};
@@ -25,7 +27,7 @@ pub(crate) use swarm::{Swarm, radians};
 use crate::base::diagnostic::Result;
 use crate::document::Playhead;
 use crate::scene::Scene;
-use crate::scene::object::{Body, Object};
+use crate::scene::object::{Body, MeshBody, Object};
 
 /// The particle memory of each emitter, by object. It belongs to one scene and its rotations.
 pub(crate) type Memories = FxHashMap<usize, Memory>;
@@ -46,6 +48,8 @@ pub(crate) struct World<'a> {
     pub lights: Vec<Light>,
     /// The particles of each shown emitter, by object and then by generation.
     swarms: FxHashMap<usize, Vec<Swarm<'a>>>,
+    /// Of each trail and beam that has any points, by object.
+    ribbons: FxHashMap<usize, Ribbon<'a>>,
 }
 
 impl<'a> World<'a> {
@@ -57,6 +61,7 @@ impl<'a> World<'a> {
 
         let mut is_shown = Vec::with_capacity(placed.len());
         let mut swarms = FxHashMap::default();
+        let mut ribbons = FxHashMap::default();
         for (number, (object, placed)) in scene.objects.iter().zip(&placed).enumerate() {
             let mut shows =
                 object.visible && placed.reading.is_present && !is_flat(&placed.transform);
@@ -70,6 +75,10 @@ impl<'a> World<'a> {
                 let memory = memories.entry(number).or_default();
                 swarms.insert(number, Swarm::gather(scene, &simulation, memory)?);
             }
+            if let Some(ribbon) = object.visible.then(|| stage.ribbon(number, time)).flatten() {
+                shows = true;
+                ribbons.insert(number, ribbon);
+            }
             is_shown.push(shows);
         }
 
@@ -82,6 +91,7 @@ impl<'a> World<'a> {
             lights: stage.lights(time, &is_shown)?,
             is_shown,
             swarms,
+            ribbons,
         })
     }
 
@@ -96,9 +106,31 @@ impl<'a> World<'a> {
         self.scene.playhead(object, self.times[object])
     }
 
+    /// The scale of the use that an object is in, or else 1.
+    pub fn unit(&self, object: usize) -> f64 {
+        let holder = self.scene.scopes[self.scene.objects[object].scope].holder;
+        holder.map_or(1.0, |holder| mean_scale(&self.transforms[holder]))
+    }
+
     /// The particles of an object, by generation.
     pub fn swarms(&self, object: usize) -> &[Swarm<'a>] {
         self.swarms.get(&object).map_or(&[], Vec::as_slice)
+    }
+
+    /// An object's own, or those behind its particles.
+    pub fn ribbons(&self, object: usize) -> impl Iterator<Item = &Ribbon<'a>> {
+        let of_particles = self
+            .swarms(object)
+            .iter()
+            .filter_map(|swarm| swarm.trails.as_ref());
+        self.ribbons.get(&object).into_iter().chain(of_particles)
+    }
+
+    /// Of all ribbons.
+    pub fn ribbon_point_count(&self) -> usize {
+        let objects = self.swarms.keys().chain(self.ribbons.keys());
+        let ribbons = objects.flat_map(|object| self.ribbons(*object));
+        ribbons.map(|ribbon| ribbon.points.len()).sum()
     }
 
     pub fn particle_count(&self) -> usize {
@@ -106,13 +138,17 @@ impl<'a> World<'a> {
         swarms.map(|swarm| swarm.particles.len()).sum()
     }
 
-    /// Of the shown meshes, with all their instances.
+    /// Of the shown meshes, with all their instances, and of particles that are meshes.
     pub fn triangle_count(&self) -> u64 {
         let mut count = 0;
         for (_, object) in self.shown() {
             if let Body::Mesh(body) = &object.body {
                 count += body.triangles();
             }
+        }
+        for swarm in self.swarms.values().flatten() {
+            let each = swarm.spec.mesh().map_or(0, MeshBody::triangles);
+            count += each * swarm.particles.len() as u64;
         }
         count
     }

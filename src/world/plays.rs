@@ -1,7 +1,8 @@
 //! The runs of an emitter's clock that have live particles, and where the emitter was in them.
 //!
 //! Outside a loop there is one play, or none. In a loop each earlier lap is a play of its own, whose
-//! clock has run on past the seam, and which has only the births that fell within its lap.
+//! clock has run on past the seam, and which has only the births that fell within its lap. A
+//! trail is played likewise: each of its points is a birth.
 
 use std::ops::Range;
 
@@ -34,6 +35,23 @@ struct Link {
     own: f64,
     /// If the object has a `Clock::lap`: the time within that.
     in_lap: f64,
+}
+
+/// How far back in time an emitter or a trail reaches, in seconds.
+#[derive(Clone, Copy)]
+pub(crate) struct Reach {
+    pub prewarm: f64,
+    /// From a birth to the end of all that comes of it.
+    pub horizon: f64,
+}
+
+impl From<&Emitter> for Reach {
+    fn from(emitter: &Emitter) -> Self {
+        Self {
+            prewarm: emitter.schedule.prewarm,
+            horizon: emitter.spec.horizon(),
+        }
+    }
 }
 
 /// Where an emitter is.
@@ -72,8 +90,8 @@ impl UseSpace {
 }
 
 impl<'a> Stage<'a> {
-    /// Those of `emitter`, which is the body of `object`, with the oldest first.
-    pub fn plays(self, object: usize, emitter: &Emitter, time: f64) -> Vec<Play<'a>> {
+    /// Those of `object`, with the oldest first.
+    pub fn plays(self, object: usize, reach: Reach, time: f64) -> Vec<Play<'a>> {
         let objects = &self.scene.objects;
         let mut chain: Vec<usize> = self.scene.lineage(object).collect();
         chain.reverse();
@@ -87,7 +105,7 @@ impl<'a> Stage<'a> {
         };
         let outer_time = outer.last().map_or(time, |link| link.own);
 
-        let prewarm = emitter.schedule.prewarm;
+        let prewarm = reach.prewarm;
         if inner.is_empty() {
             return vec![Play {
                 now: outer_time + prewarm,
@@ -98,22 +116,16 @@ impl<'a> Stage<'a> {
                 links: offsets(&outer, outer_time, prewarm).collect(),
             }];
         }
-        self.laps(emitter, &outer, outer_time, inner)
+        self.laps(reach, &outer, outer_time, inner)
     }
 
     /// `inner` runs from a topmost object of the nearest loop to the emitter.
-    fn laps(
-        self,
-        emitter: &Emitter,
-        outer: &[Link],
-        outer_time: f64,
-        inner: &[usize],
-    ) -> Vec<Play<'a>> {
+    fn laps(self, reach: Reach, outer: &[Link], outer_time: f64, inner: &[usize]) -> Vec<Play<'a>> {
         let clock = |object: &usize| self.scene.objects[*object].clock;
         let lap = clock(&inner[0]).lap.unwrap_or(f64::INFINITY);
 
         // What goes on for ever has no start to warm up, so its `prewarm` only shifts the phase.
-        let prewarm = emitter.schedule.prewarm;
+        let prewarm = reach.prewarm;
         let mut durations = inner.iter().filter_map(|object| clock(object).duration);
         let lead = if durations.any(|duration| duration <= lap) {
             prewarm
@@ -123,7 +135,7 @@ impl<'a> Stage<'a> {
         let phase = time::wrapped(outer_time + (prewarm - lead), lap);
 
         let mut plays = Vec::new();
-        let earlier_laps = ((emitter.spec.horizon() + lap - phase) / lap) as usize;
+        let earlier_laps = ((reach.horizon + lap - phase) / lap) as usize;
         for laps_ago in (0..=earlier_laps).rev() {
             let in_lap = time::rounded(phase + laps_ago as f64 * lap);
             let Some(links) = self.read_chain(inner, in_lap, false) else {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use glam::{DAffine3, DQuat, DVec3, Vec3};
 
+use super::Ribbon;
 use crate::base::bounds::Bounds;
 use crate::base::diagnostic::Result;
 use crate::base::limits;
@@ -13,6 +14,7 @@ use crate::scene::clock::Reading;
 use crate::scene::emitter::Emitter;
 use crate::scene::object::Body;
 use crate::world::particles::{self, Memory, Simulation};
+use crate::world::plays::Reach;
 
 /// Angles that stand in for the file's, by object.
 pub(crate) type Rotations = BTreeMap<usize, DVec3>;
@@ -124,7 +126,7 @@ impl<'a> Stage<'a> {
     /// `emitter` is the body of `object`.
     pub fn simulation(self, object: usize, emitter: &'a Emitter, time: f64) -> Simulation<'a> {
         let pose = self.pose(object, time);
-        let mut plays = self.plays(object, emitter, time);
+        let mut plays = self.plays(object, emitter.into(), time);
         if is_flat(&pose.transform) {
             plays.clear();
         }
@@ -143,7 +145,7 @@ impl<'a> Stage<'a> {
         let mut steps = 0.0;
         for (number, object) in self.scene.objects.iter().enumerate() {
             if let Body::Emitter(emitter) = &object.body {
-                for play in self.plays(number, emitter, time) {
+                for play in self.plays(number, Reach::from(&**emitter), time) {
                     steps += particles::steps_to_reach(emitter, &play);
                 }
             }
@@ -167,6 +169,10 @@ impl<'a> Stage<'a> {
         Ok(match &self.scene.objects[object].body {
             // Particles from the lap before may outlive their emitter.
             Body::Emitter(emitter) => measure_particles(self.simulation(object, emitter, time))?,
+            Body::Trail(_) | Body::Beam(_) => {
+                let ribbon = self.ribbon(object, time);
+                (Bounds::around(ribbon.iter().flat_map(Ribbon::outline)), 0)
+            }
             _ if !reading.is_present => (Bounds::EMPTY, 0),
             Body::Group | Body::Use | Body::Camera | Body::Light(_) => (Bounds::EMPTY, 0),
             Body::Billboard(_) => (Bounds::around([transform.translation]), 0),
@@ -185,7 +191,7 @@ fn measure_particles(simulation: Simulation) -> Result<(Bounds, usize)> {
     let mut count = 0;
     simulation.run(
         &mut Memory::default(),
-        |_, chunk| {
+        |_, chunk, _| {
             (
                 Bounds::around(chunk.iter().map(|it| it.position)),
                 chunk.len(),

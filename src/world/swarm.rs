@@ -1,14 +1,14 @@
 //! Live particles, kept with only what drawing them takes. There may be millions.
 
-use glam::DVec3;
+use glam::{DVec3, Quat};
 
-use super::FrameChoice;
 use super::particles::{Memory, Particle, Simulation};
+use super::{FrameChoice, Ribbon, RibbonPoint};
 use crate::base::color::{self, Color16};
 use crate::base::diagnostic::Result;
 use crate::base::memory;
 use crate::scene::Scene;
-use crate::scene::emitter::ParticleSpec;
+use crate::scene::emitter::{ParticleForm, ParticleSpec};
 use crate::scene::picture::Moment;
 
 /// What every particle needs. Whatever only some emitters need has a list of its own in `Swarm`.
@@ -35,6 +35,11 @@ pub(crate) struct Swarm<'a> {
     frames: Vec<FrameChoice>,
     /// One for each particle, or none without `stretch`.
     streaks: Vec<DVec3>,
+    /// One for each particle, or none unless they are meshes.
+    turns: Vec<Quat>,
+    /// Those of particles that have died too, until they have run out.
+    pub trails: Option<Ribbon<'a>>,
+    aspects: Varied,
     intensities: Varied,
     /// The distance over which each fades, in the world.
     softness: Varied,
@@ -92,7 +97,7 @@ impl<'a> Swarm<'a> {
         let mut swarms: Vec<Self> = Vec::new();
         simulation.run(
             memory,
-            |spec, chunk| Self::pack(scene, spec, chunk),
+            |spec, chunk, trails| Self::pack(scene, spec, chunk, trails),
             |chunk| match swarms.last_mut() {
                 Some(swarm) if std::ptr::eq(swarm.spec, chunk.spec) => swarm.append(chunk),
                 _ => {
@@ -121,23 +126,39 @@ impl<'a> Swarm<'a> {
         self.softness.get(particle)
     }
 
-    fn pack(scene: &Scene, spec: &'a ParticleSpec, particles: &[Particle]) -> Self {
-        let look = &spec.look;
-        let color_of = |particle: &Particle| match spec.color_over_life.at(particle.life) {
-            Some(over_life) => color::pack(particle.color * over_life.0),
-            None => color::pack(particle.color),
-        };
+    /// What its width is multiplied by.
+    pub fn aspect(&self, particle: usize) -> f32 {
+        self.aspects.get(particle)
+    }
+
+    /// What is added to the amount of its dissolve.
+    pub fn dissolved(&self, particle: usize) -> f32 {
+        let life = self.particles[particle].life.into();
+        self.spec.dissolve_over_life.at(life).unwrap_or(0.0) as f32
+    }
+
+    /// How a particle that is a mesh is turned in the world.
+    pub fn turn(&self, particle: usize) -> Quat {
+        self.turns.get(particle).copied().unwrap_or_default()
+    }
+
+    fn pack(
+        scene: &Scene,
+        spec: &'a ParticleSpec,
+        particles: &[Particle],
+        trails: Vec<RibbonPoint>,
+    ) -> Self {
         let pack = |particle: &Particle| PackedParticle {
             position: particle.position,
             size: particle.size as f32,
             angle: radians(particle.angle),
             life: particle.life as f32,
             index: particle.index as u32 & i32::MAX as u32,
-            color: color_of(particle),
+            color: color::pack(particle.color),
         };
 
         let mut frames = Vec::new();
-        if FrameChoice::varies(scene, look) {
+        if let Some(look) = spec.look().filter(|look| FrameChoice::varies(scene, look)) {
             frames.extend(particles.iter().map(|particle| {
                 let moment = Moment {
                     time: particle.age,
@@ -157,8 +178,19 @@ impl<'a> Swarm<'a> {
             );
         }
 
+        let mut turns = Vec::new();
+        if let ParticleForm::Mesh(_, align) = spec.form {
+            turns.extend(particles.iter().map(|particle| particle.turn(align)));
+        }
+
         Self {
             spec,
+            trails: spec.trail.as_ref().map(|trail| Ribbon {
+                look: &trail.ribbon,
+                points: trails,
+            }),
+            turns,
+            aspects: Varied::of(particles.iter().map(|one| one.aspect)),
             particles: particles.iter().map(pack).collect(),
             frames,
             streaks,
@@ -169,6 +201,11 @@ impl<'a> Swarm<'a> {
 
     fn append(&mut self, other: Self) -> Result<()> {
         memory::append(&mut self.particles, other.particles, "particles")?;
+        if let (Some(trails), Some(more)) = (&mut self.trails, other.trails) {
+            memory::append(&mut trails.points, more.points, "trails")?;
+        }
+        memory::append(&mut self.turns, other.turns, "particles")?;
+        self.aspects.append(other.aspects)?;
         self.intensities.append(other.intensities)?;
         self.softness.append(other.softness)?;
         memory::append(&mut self.frames, other.frames, "particles")?;

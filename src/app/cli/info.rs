@@ -122,7 +122,7 @@ fn objects_json(stage: Stage, time: f64) -> Outcome<Value> {
             Body::Camera | Body::Light(_) => {
                 entry["position"] = tidy_position(stage.transform(number, time).translation).into();
             }
-            Body::Billboard(_) | Body::Group | Body::Use => {}
+            Body::Billboard(_) | Body::Trail(_) | Body::Beam(_) | Body::Group | Body::Use => {}
         }
         entries.push(entry);
     }

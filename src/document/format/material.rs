@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use super::shader::Shader;
-use super::sprite::{Blend, Filter, ImagePath, Sprite};
+use super::sprite::{BlendUse, Dissolve, Filter, ImagePath, Sprite};
 
 /// A mesh's material.
 #[derive(Clone, Debug)]
@@ -46,6 +46,24 @@ record! {
         /// Repeats the texture and the bump.
         uv_scale: Size2 = (1, 1), range: NotZero, also_called: ["tiling", "repeat", "uv1_scale"];
 
+        /// Is added to the UVs of the texture and the bump, after `uv_scale`.
+        uv_offset: Keyed<DVec2> = (0, 0), also_called: ["offset", "uv1_offset"];
+
+        /// Keeps adding to them.
+        uv_scroll: DVec2 = (0, 0), unit: "repeats a second", also_called: ["scroll", "panner"];
+
+        /// Draws only where the mesh's u is below this.
+        reveal: Keyed<f64> = 1, range: Between(0.0, 1.0), also_called: ["progress", "fill"];
+
+        /// Multiplies the shaded colour, so that a texture can glow.
+        brightness: Keyed<f64> = 1, range: NotNegative;
+
+        /// Light on the parts that are seen edge on.
+        rim: Option<Box<Rim>>, also_called: ["fresnel"];
+
+        /// Eats it away by noise.
+        dissolve: Option<Box<Dissolve>>, also_called: ["erosion", "burn"];
+
         /// The strength of highlights.
         specular: Keyed<f64> = 0.2, range: NotNegative;
 
@@ -80,7 +98,7 @@ record! {
         tangents: Tangents = Auto;
 
         /// What alpha does.
-        blend: Blend = Opaque,
+        blend: BlendUse = Opaque,
             also_called: ["blending", "blend_mode", "alpha_mode", "transparent", "transparency"];
 
         /// How the texture is read between its pixels.
@@ -113,9 +131,16 @@ impl Material {
                 );
             }
         }
-        if self.transmission.is_stated && *self.blend == Blend::Additive {
-            let message = "`transmission` cannot go with `Additive`, which hides nothing behind it";
+        if self.transmission.is_stated && !self.blend.mode.covers() {
+            let message = "`transmission` cannot go with a `blend` that hides nothing behind it";
             report.error(self.transmission.span, message);
+        }
+
+        let moves_uvs = self.uv_offset.is_stated || self.uv_scroll.is_stated;
+        if moves_uvs && self.texture.is_none() && self.bump.is_none() {
+            let message =
+                "`uv_offset` and `uv_scroll` move a `texture` or a `bump`, and there is none";
+            report.error(self.uv_offset.span_or(&self.uv_scroll), message);
         }
 
         if self.intensity.is_stated && !self.emissive.is_stated {
@@ -124,6 +149,19 @@ impl Material {
             report.add(self.intensity.span, Diagnostic::warning(message).hint(hint));
         }
     }
+}
+
+record! {
+    /// Adds color * (1 - abs(n.v))^power, and to the alpha too if the material is blended.
+    Rim {
+        /// Its alpha weakens it.
+        color: Keyed<Color> = "white";
+
+        /// The higher it is, the thinner the rim.
+        power: Keyed<f64> = 3, range: NotNegative, also_called: ["exponent", "falloff"];
+    }
+    positional: ["color", "power"];
+    also_called: ["Fresnel"];
 }
 
 choice! {

@@ -7,7 +7,8 @@ use super::light::{DirectionalObject, PointObject, SpotObject};
 use super::material::MaterialUse;
 use super::prelude::*;
 use super::reuse::Use;
-use super::sprite::{Sprite, SpriteFields};
+use super::ribbon::{Beam, Trail};
+use super::sprite::{Sprite, SpriteFields, TintFields};
 use crate::base::limits;
 
 kinds! {
@@ -17,6 +18,8 @@ kinds! {
         Billboard(Box<Billboard>),
         Points(Box<Points>),
         Emitter(Box<Emitter>),
+        Trail(Box<Trail>),
+        Beam(Box<Beam>),
         Group(Box<Group>),
         Use(Box<Use>),
         Camera(Box<CameraObject>),
@@ -33,6 +36,8 @@ impl Object {
             Self::Billboard(billboard) => &billboard.common,
             Self::Points(points) => &points.common,
             Self::Emitter(emitter) => &emitter.common,
+            Self::Trail(trail) => &trail.common,
+            Self::Beam(beam) => &beam.common,
             Self::Group(group) => &group.common,
             Self::Use(used) => &used.common,
             Self::Camera(camera) => &camera.common,
@@ -88,6 +93,10 @@ record! {
         /// Whether it casts shadows. Left out, it is `true`, or as on the group
         /// that holds it.
         casts_shadow: Option<bool>, also_called: ["cast_shadow"];
+
+        /// Of blended things, those of a higher order are drawn later, whatever their depth. Left
+        /// out, it is 0, or as on the group that holds it.
+        order: Option<f64>, also_called: ["render_priority", "render_order", "z_index", "layer"];
 
         /// Objects in this one's space.
         children: Vec<Object> = [], also_called: ["objects", "nodes"];
@@ -146,6 +155,7 @@ record! {
     /// One sprite that turns to the camera.
     Billboard {
         ..common: ObjectFields;
+        ..tint: TintFields;
         ..look: SpriteFields;
 
         /// What it shows.
@@ -215,7 +225,7 @@ impl Mix for BillboardSize {
 }
 
 choice! {
-    /// How a billboard turns to the camera.
+    /// How a sprite turns to the camera.
     Facing {
         /// Lies in the view plane.
         Screen, also_called: ["View"];
@@ -223,6 +233,8 @@ choice! {
         Camera, also_called: ["Spherical"];
         /// Turns only about Y.
         Upright, also_called: ["Cylindrical", "FixedY", "Vertical"];
+        /// Lies in the object's XZ plane, with its top towards -Z, and wins a tie with a surface there.
+        Flat, also_called: ["Horizontal", "Ground", "Decal"];
     }
 }
 
@@ -230,6 +242,7 @@ record! {
     /// Many sprites at fixed places. It takes either `points` or `file`.
     Points {
         ..common: ObjectFields;
+        ..tint: TintFields;
         ..look: SpriteFields;
 
         /// What each point shows.

@@ -4,8 +4,8 @@ use super::prelude::*;
 use super::shader::Shader;
 
 record! {
-    /// The fields that billboards, points and particles have in common.
-    SpriteFields {
+    /// The colour of a billboard, of points or of a ribbon.
+    TintFields {
         /// Multiplies the sprite.
         color: Keyed<Color> = "white",
             also_called: ["tint", "modulate", "start_color", "albedo", "opacity", "alpha"];
@@ -13,6 +13,41 @@ record! {
         /// Multiplies the colour, and may take it past white. Alpha stays as it is.
         intensity: Keyed<f64> = 1, range: NotNegative,
             also_called: ["brightness", "energy", "emissive", "glow"];
+    }
+}
+
+record! {
+    /// The fields that sprites and ribbons have in common.
+    PaintFields {
+        /// What alpha does.
+        blend: BlendUse = Alpha, also_called: ["blending", "blend_mode", "alpha_mode", "additive"];
+
+        /// How the picture is read between its pixels.
+        filter: Filter = Linear, also_called: ["texture_filter", "interpolation"];
+
+        /// Eats it away by noise.
+        dissolve: Option<Box<Dissolve>>, also_called: ["erosion", "burn"];
+
+        /// Your own GLSL.
+        shader: Option<Box<Shader>>;
+    }
+}
+
+impl PaintFields {
+    pub(super) fn check_soft(&self, soft: &Field<f64>, report: &Report) {
+        if **soft > 0.0 && !self.blend.mode.is_blended() {
+            report.error(
+                soft.span,
+                "`soft` needs `blend: Alpha` or `blend: Additive`",
+            );
+        }
+    }
+}
+
+record! {
+    /// The fields that billboards, points and particles have in common.
+    SpriteFields {
+        ..paint: PaintFields;
 
         /// What `size` is measured in.
         units: Units = World, also_called: ["size_attenuation", "fixed_size"];
@@ -21,15 +56,38 @@ record! {
         /// the frame's pivot, or `(0.5, 0.5)`.
         anchor: Option<DVec2>, also_called: ["pivot", "origin", "center"];
 
-        /// What alpha does.
-        blend: Blend = Alpha, also_called: ["blending", "blend_mode", "alpha_mode", "additive"];
-
-        /// How the picture is read between its pixels.
-        filter: Filter = Linear, also_called: ["texture_filter", "interpolation"];
-
-        /// Your own GLSL.
-        shader: Option<Box<Shader>>;
+        /// Takes the scene's lights and shadows, as a soft ball would.
+        lit: bool = false, also_called: ["shaded", "lighting"];
     }
+}
+
+impl SpriteFields {
+    fn check(&self, report: &Report) {
+        if *self.lit && matches!(self.paint.blend.mode, Blend::Multiply | Blend::Distort) {
+            report.error(
+                self.lit.span,
+                "`lit` cannot go with `Multiply` or `Distort`",
+            );
+        }
+    }
+}
+
+record! {
+    /// Holes that grow by noise, with an edge of another colour.
+    Dissolve {
+        /// The share that is eaten away.
+        amount: Keyed<f64> = 0, range: Between(0.0, 1.0), also_called: ["threshold", "progress"];
+
+        /// About how many holes there are in a unit of a mesh's own space, or across a sprite.
+        scale: Keyed<f64> = 4, range: Between(0.001, 1000.0), also_called: ["frequency"];
+
+        /// The further share that has the edge's colour.
+        edge_width: Keyed<f64> = 0, range: Between(0.0, 1.0), also_called: ["border"];
+
+        /// It glows whatever the lights, times a material's `brightness` or a sprite's `intensity`.
+        edge_color: Keyed<Color> = "orange", also_called: ["color"];
+    }
+    positional: ["amount", "scale", "edge_width", "edge_color"];
 }
 
 choice! {
@@ -53,14 +111,66 @@ choice! {
         Cutout, also_called: ["Mask", "Clip", "Scissor", "AlphaTest"];
         /// Drops an image's alpha, but keeps a shape's outline.
         Opaque, also_called: ["Solid"];
+        /// Multiplies what is behind, and leaves its alpha.
+        Multiply, also_called: ["Mul", "Modulate", "Darken"];
+        /// Shows nothing itself, and pushes the picture away from its own middle.
+        Distort, also_called: ["Distortion", "Refract", "Haze"];
     }
 }
 
 impl Blend {
     /// Whether it mixes with what is behind it, and so is sorted and writes no depth.
     pub fn is_blended(self) -> bool {
-        matches!(self, Self::Alpha | Self::Additive)
+        !matches!(self, Self::Cutout | Self::Opaque)
     }
+
+    /// Whether the result depends on what was blended before it.
+    pub fn needs_sorting(self) -> bool {
+        matches!(self, Self::Alpha | Self::Multiply)
+    }
+
+    /// Whether it can hide what is behind it, and so stop light.
+    pub fn covers(self) -> bool {
+        matches!(self, Self::Alpha | Self::Cutout | Self::Opaque)
+    }
+}
+
+/// A `Blend`, or `Distort(strength)`.
+#[derive(Clone, Debug)]
+pub(crate) struct BlendUse {
+    pub mode: Blend,
+    /// In picture heights. It is 0 for any other than `Distort`.
+    pub distortion: Keyed<f64>,
+}
+
+impl Value for BlendUse {
+    fn value_type() -> Type {
+        Type::Either(vec![Distort::value_type(), Blend::value_type()])
+    }
+
+    fn read(node: Node, reader: Reader) -> Read<Self> {
+        Ok(if node.is_called(Distort::schema().tag) {
+            Self {
+                mode: Blend::Distort,
+                distortion: Distort::read(node, reader)?.strength.value,
+            }
+        } else {
+            Self {
+                mode: Blend::read(node, reader)?,
+                distortion: Keyed::Fixed(0.0),
+            }
+        })
+    }
+}
+
+record! {
+    /// Heat haze and shock waves.
+    Distort {
+        /// How far it moves the picture where its alpha is 1. A negative one pulls.
+        strength: Keyed<f64> = 0.02, range: Between(-1.0, 1.0), unit: "picture heights",
+            also_called: ["intensity", "amount"];
+    }
+    positional: ["strength"];
 }
 
 choice! {
@@ -89,6 +199,10 @@ kinds! {
         Rose(Rose),
         Star(Star),
         Spiral(Spiral),
+        Glow(Glow),
+        Flare(Flare),
+        Puff(Puff),
+        Polygon(Polygon),
     }
 }
 
@@ -215,9 +329,36 @@ record! {
 
         /// What happens after the last frame.
         mode: FlipbookMode = Loop, also_called: ["loop", "loop_mode"];
+
+        /// The frame that each point or particle starts on.
+        start: FlipbookStart = First, also_called: ["offset", "start_frame", "random_start"];
+
+        /// Mixes each frame into the next, so that a slow one plays smoothly.
+        crossfade: bool = false, also_called: ["blend", "interpolate", "frame_blending"];
     }
-    positional: ["atlas", "frames", "fps", "mode"];
+    positional: ["atlas", "frames", "fps", "mode", "start", "crossfade"];
     also_called: ["Animation", "AnimatedSprite"];
+}
+
+impl Flipbook {
+    fn check(&self, report: &Report) {
+        if *self.start == FlipbookStart::Random && *self.mode == FlipbookMode::Once {
+            report.error(
+                self.start.span,
+                "`start: Random` needs frames that come round, and `Once` has none",
+            );
+        }
+    }
+}
+
+choice! {
+    /// Where a flipbook starts.
+    FlipbookStart {
+        /// At its first frame.
+        First;
+        /// Anywhere. It then goes round past its last frame.
+        Random;
+    }
 }
 
 choice! {
@@ -274,8 +415,11 @@ record! {
     Ring {
         /// It runs from this r to 1.
         inner: f64 = 0.75, range: Between(0.0, 1.0), also_called: ["inner_radius"];
+
+        /// The share of its width over which it fades, half at each side.
+        feather: f64 = 0, range: Between(0.0, 1.0), also_called: ["softness", "blur"];
     }
-    positional: ["inner"];
+    positional: ["inner", "feather"];
 }
 
 record! {
@@ -303,4 +447,39 @@ record! {
         twist: f64 = 20, unit: "radians";
     }
     positional: ["twist"];
+}
+
+record! {
+    /// A halo with no rim at any intensity: its alpha is (1 - r^2)^2 exp(0.6 - 6 sqrt(r^2 + 0.01)).
+    Glow {}
+    also_called: ["Halo"];
+}
+
+record! {
+    /// A `Glow` of a third the size, with thin rays that fade as (1 - r)^3. One ray points up.
+    Flare {
+        /// How many it has.
+        rays: u64 = 4, range: Between(1.0, 1000.0), also_called: ["points", "spikes"];
+    }
+    positional: ["rays"];
+    also_called: ["Sparkle", "Glint"];
+}
+
+record! {
+    /// A cloud of three octaves of noise that thins out to r = 1. It differs for each particle.
+    Puff {}
+    also_called: ["Cloud", "Smoke"];
+}
+
+record! {
+    /// A regular polygon within r = 1, with a corner at the top.
+    Polygon {
+        /// How many it has.
+        sides: u64 = 6, range: Between(3.0, 1000.0), also_called: ["corners", "points"];
+
+        /// The size of a hole of the same shape, as a share of its own.
+        inner: f64 = 0, range: Between(0.0, 1.0);
+    }
+    positional: ["sides", "inner"];
+    also_called: ["Hexagon", "Triangle", "Ngon"];
 }

@@ -9,7 +9,7 @@ mod noise;
 use std::sync::Arc;
 
 pub(crate) use curve::{Curve, Key};
-use glam::{DVec3, DVec4};
+use glam::{DVec2, DVec3, DVec4};
 pub(crate) use integral::Integral;
 pub(super) use noise::{NoiseSeed, Wander};
 
@@ -145,6 +145,18 @@ impl Mix for f64 {
 
     fn from_parts(parts: DVec4) -> Self {
         parts.x
+    }
+}
+
+impl Mix for DVec2 {
+    const VECTOR_LENGTH: usize = 2;
+
+    fn to_parts(self) -> DVec4 {
+        DVec4::new(self.x, self.y, 0.0, 0.0)
+    }
+
+    fn from_parts(parts: DVec4) -> Self {
+        Self::new(parts.x, parts.y)
     }
 }
 

@@ -5,6 +5,7 @@ use glam::{DAffine3, DVec3};
 use crate::asset::convexity::Convexity;
 use crate::asset::surface::Shading;
 use crate::base::bounds::Bounds;
+use crate::scene::emitter::ParticleForm;
 use crate::scene::object::{Body, MeshBody, MeshPart};
 use crate::scene::picture::{FrameShape, Moment, SpritePicture};
 use crate::scene::shader::Shader;
@@ -76,7 +77,8 @@ impl Member {
         let object = &world.scene.objects[number];
         let casts = object.casts_shadow && object.body.can_cast_shadow();
         let is_lit = |part: &MeshPart| part.material.surface.shading != Shading::Unlit;
-        let receives = matches!(&object.body, Body::Mesh(body) if body.parts.iter().any(is_lit));
+        let receives =
+            object.body.mesh_parts().any(is_lit) || object.body.looks().any(|look| look.is_lit);
         if !casts && !receives {
             return None;
         }
@@ -113,7 +115,10 @@ pub(super) fn bounds_of(world: &World, object: usize) -> (Bounds, DAffine3) {
             let size = billboard.size.at(playhead);
             let axes = transform.matrix3;
             let height = size.height.max(size.width(0.0).into());
-            let largest_scale = axes.x_axis.length().max(axes.y_axis.length());
+            let largest_scale = [axes.x_axis, axes.y_axis, axes.z_axis]
+                .map(DVec3::length)
+                .into_iter()
+                .fold(0.0, f64::max);
             let reach = reach(&billboard.look, &billboard.look.picture);
             Bounds::around([transform.translation]).grown(height * largest_scale * reach)
         }
@@ -134,22 +139,32 @@ pub(super) fn bounds_of(world: &World, object: usize) -> (Bounds, DAffine3) {
         }
         Body::Emitter(_) => {
             let mut bounds = Bounds::EMPTY;
-            for swarm in world
-                .swarms(object)
-                .iter()
-                .filter(|it| it.spec.look.can_cast_shadow())
-            {
-                let reach = reach(&swarm.spec.look, &swarm.spec.look.picture);
+            for swarm in world.swarms(object) {
+                let reach = match &swarm.spec.form {
+                    ParticleForm::Mesh(body, _) => {
+                        body.extent.bounds.center().length() + body.extent.radius
+                    }
+                    ParticleForm::Sprite(look) if look.can_cast_shadow() || look.is_lit => {
+                        reach(look, &look.picture)
+                    }
+                    ParticleForm::Sprite(_) => continue,
+                };
                 for (number, particle) in swarm.particles.iter().enumerate() {
                     let streak = swarm.streak(number).map_or(0.0, DVec3::length);
-                    let height = f64::from(particle.size) * scale + streak;
+                    let height =
+                        f64::from(particle.size * swarm.aspect(number).max(1.0)) * scale + streak;
                     bounds =
                         bounds.union(Bounds::around([particle.position]).grown(height * reach));
                 }
             }
             bounds
         }
-        Body::Group | Body::Use | Body::Camera | Body::Light(_) => Bounds::EMPTY,
+        Body::Group
+        | Body::Use
+        | Body::Camera
+        | Body::Light(_)
+        | Body::Trail(_)
+        | Body::Beam(_) => Bounds::EMPTY,
     };
     (in_world, DAffine3::IDENTITY)
 }
@@ -169,23 +184,11 @@ fn reach(look: &Look, picture: &SpritePicture) -> f64 {
 
 /// The artist's shaders that draw a body.
 fn shaders_of<'a>(world: &'a World, body: &'a Body) -> impl Iterator<Item = &'a Shader> {
-    let of_look = |look: &Look| world.scene.sprite_classes[look.class].shader.as_deref();
-    let shaders: Vec<Option<&Shader>> = match body {
-        Body::Mesh(body) => body
-            .parts
-            .iter()
-            .map(|part| part.material.shader.as_deref())
-            .collect(),
-        Body::Billboard(billboard) => vec![of_look(&billboard.look)],
-        Body::Points(points) => vec![of_look(&points.look)],
-        Body::Emitter(emitter) => emitter
-            .spec
-            .generations()
-            .map(|(spec, _)| of_look(&spec.look))
-            .collect(),
-        Body::Group | Body::Use | Body::Camera | Body::Light(_) => Vec::new(),
-    };
-    shaders.into_iter().flatten()
+    let of_looks = body
+        .looks()
+        .map(|look| &world.scene.sprite_classes[look.class].shader);
+    let of_meshes = body.mesh_parts().map(|part| &part.material.shader);
+    of_looks.chain(of_meshes).filter_map(Option::as_deref)
 }
 
 /// Whether it is flat, or convex and seen only from outside.

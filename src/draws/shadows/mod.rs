@@ -7,19 +7,18 @@
 //! A map covers only what can be shadowed. The ground is left out of that, since it cannot shadow
 //! itself, so a huge floor costs no sharpness.
 
-mod casters;
 mod floor;
 mod lamp;
 mod members;
 mod prism;
+mod signature;
 mod sun;
 mod window;
 
-pub(super) use casters::add_caster;
-pub(crate) use casters::signature;
 pub(crate) use floor::Floor;
 use glam::{Mat3, Vec4};
 use members::Members;
+pub(crate) use signature::signature;
 pub(crate) use window::MAP_SIDE;
 
 use super::View;

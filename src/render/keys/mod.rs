@@ -15,10 +15,11 @@ use crate::asset::mesh::Topology;
 use crate::asset::surface::{Blend, Role, Shading};
 use crate::draws::SpriteForm;
 use crate::scene::builtins::Builtins;
+use crate::scene::material::MaterialFeatures;
 use crate::scene::object::MeshPart;
 use crate::scene::picture::PictureKind;
 use crate::scene::shader::Shader;
-use crate::scene::sprite::SpriteClass;
+use crate::scene::sprite::{SpriteClass, SpriteFeatures};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum ProgramKey {
@@ -58,16 +59,20 @@ impl ProgramKey {
             .is_some_and(|surface| surface.alpha_to_coverage)
     }
 
-    /// Whether it reads the shadow maps.
-    pub fn takes_shadows(self) -> bool {
-        let Self::Mesh(MeshKey {
-            lighting: Lighting::Phong(lights) | Lighting::MetallicRoughness(lights),
-            ..
-        }) = self
-        else {
-            return false;
-        };
-        lights.has_shadows()
+    pub fn multiplies(self) -> bool {
+        self.surface().is_some_and(|surface| surface.multiplies)
+    }
+
+    /// None if it is not lit.
+    pub fn lights(self) -> Option<Lights> {
+        match self {
+            Self::Mesh(key) => match key.lighting {
+                Lighting::Unlit => None,
+                Lighting::Phong(lights) | Lighting::MetallicRoughness(lights) => Some(lights),
+            },
+            Self::Sprite(key) => key.lights,
+            Self::Screen(_) => None,
+        }
     }
 
     fn surface(self) -> Option<SurfaceKey> {
@@ -87,6 +92,17 @@ pub(super) enum PassKind {
     Shadow,
 }
 
+impl PassKind {
+    /// A pick needs the light only because `shade` may make its alpha of that.
+    fn needs_light(self, shader: Option<&Shader>) -> bool {
+        match self {
+            Self::Color { .. } => true,
+            Self::Index => shader.is_some_and(|shader| shader.fragment.is_some()),
+            Self::Shadow => false,
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct MeshKey {
     surface: SurfaceKey,
@@ -95,6 +111,10 @@ pub(super) struct MeshKey {
     maps: u32,
     has_picture: bool,
     has_transmission: bool,
+    features: MaterialFeatures,
+    crossfades: bool,
+    /// Whether its instances are particles.
+    is_particle: bool,
     has_vertex_colors: bool,
     has_two_sides: bool,
     is_points: bool,
@@ -114,13 +134,8 @@ impl MeshKey {
         // Lines and points have no normals to light or to bend.
         let has_faces = part.mesh.topology == Topology::Triangles;
 
-        // A pick needs the light only because `shade` may make its alpha of that.
         let shader = material.shader.as_deref();
-        let is_lit = match pass {
-            PassKind::Color { .. } => has_faces,
-            PassKind::Index => has_faces && shader.is_some_and(|shader| shader.fragment.is_some()),
-            PassKind::Shadow => false,
-        };
+        let is_lit = has_faces && pass.needs_light(shader);
         let lighting = match material.surface.shading {
             Shading::Phong { .. } if is_lit => Lighting::Phong(conditions.lights),
             Shading::MetallicRoughness { .. } if is_lit => {
@@ -144,12 +159,22 @@ impl MeshKey {
             lighting,
             maps,
             has_picture: picture.is_some(),
+            features: material.features,
+            crossfades: picture.is_some_and(|tiled| tiled.picture.crossfades()),
+            is_particle: false,
             has_transmission: material.surface.transmission.is_some() && pass != PassKind::Index,
             has_vertex_colors: !part.mesh.colors.is_empty(),
             has_two_sides: part.double_sided && has_faces,
             is_points: part.mesh.topology == Topology::Points,
             is_wireframe: material.wireframe,
         }
+    }
+
+    /// `dissolves` says that its particles do, whatever the material.
+    pub fn for_particles(mut self, dissolves: bool) -> Self {
+        self.is_particle = true;
+        self.features.dissolve |= dissolves;
+        self
     }
 
     fn define(self, defines: &mut Defines) {
@@ -173,6 +198,13 @@ impl MeshKey {
 
         defines.switch("SV_PICTURE", self.has_picture);
         defines.switch("SV_TRANSMISSION", self.has_transmission);
+        defines.switch("SV_MOVES_UVS", self.features.moves_uvs);
+        defines.switch("SV_REVEAL", self.features.reveal);
+        defines.switch("SV_BRIGHTNESS", self.features.brightness);
+        defines.switch("SV_RIM", self.features.rim);
+        defines.switch("SV_DISSOLVE", self.features.dissolve);
+        defines.switch("SV_CROSSFADE", self.crossfades);
+        defines.switch("SV_PARTICLES", self.is_particle);
         defines.switch("SV_VERTEX_COLOR", self.has_vertex_colors);
         defines.switch("SV_TWO_SIDES", self.has_two_sides);
         defines.switch("SV_POINTS", self.is_points);
@@ -226,7 +258,9 @@ impl MapSlot {
 pub(super) struct SpriteKey {
     surface: SurfaceKey,
     form: SpriteForm,
-    has_soft_edges: bool,
+    features: SpriteFeatures,
+    /// None if it is not lit.
+    lights: Option<Lights>,
 }
 
 impl SpriteKey {
@@ -236,6 +270,13 @@ impl SpriteKey {
         conditions: Conditions,
         pass: PassKind,
     ) -> Self {
+        // Only the plain members of a class are drawn as points.
+        let mut features = match form {
+            SpriteForm::Points => SpriteFeatures::default(),
+            SpriteForm::Quads => class.features,
+        };
+        features.soft_edges = class.features.soft_edges && pass != PassKind::Shadow;
+
         Self {
             surface: SurfaceKey::new(
                 pass,
@@ -245,14 +286,25 @@ impl SpriteKey {
                 class.shader.as_deref(),
             ),
             form,
-            has_soft_edges: class.has_soft_edges && pass != PassKind::Shadow,
+            features,
+            lights: (class.is_lit && pass.needs_light(class.shader.as_deref()))
+                .then_some(conditions.lights),
         }
     }
 
     fn define(self, defines: &mut Defines) {
         self.surface.define(defines);
         defines.switch("SV_POINTS", self.form == SpriteForm::Points);
-        defines.switch("SV_SOFT_EDGES", self.has_soft_edges);
+        defines.switch("SV_SOFT_EDGES", self.features.soft_edges);
+        defines.switch("SV_FLAT", self.features.flat);
+        defines.switch("SV_DISSOLVE", self.features.dissolve);
+        defines.switch("SV_CROSSFADE", self.features.crossfade);
+        defines.switch("SV_RIBBONS", self.features.ribbons);
+
+        if let Some(lights) = self.lights {
+            defines.switch("SV_LIT", true);
+            lights.define(defines);
+        }
     }
 }
 
@@ -266,6 +318,8 @@ struct SurfaceKey {
     anisotropy: u32,
     is_blended: bool,
     is_cutout: bool,
+    multiplies: bool,
+    distorts: bool,
     /// Smooths the outline of a shape that does not blend.
     alpha_to_coverage: bool,
     /// The `PictureKind::bit`s of all that it samples.
@@ -314,6 +368,8 @@ impl SurfaceKey {
             },
             is_blended: blend.is_blended(),
             is_cutout: blend == Blend::Cutout,
+            multiplies: blend == Blend::Multiply,
+            distorts: blend == Blend::Distort,
             alpha_to_coverage: has_outline && is_multisampled && !blend.is_blended(),
             picture_kinds,
             hooks: shader.map(|shader| Hooks {
@@ -333,6 +389,8 @@ impl SurfaceKey {
         }
         defines.switch("SV_BLENDED", self.is_blended);
         defines.switch("SV_CUTOUT", self.is_cutout);
+        defines.switch("SV_MULTIPLIES", self.multiplies);
+        defines.switch("SV_DISTORTS", self.distorts);
         defines.switch("SV_ALPHA_TO_COVERAGE", self.alpha_to_coverage);
         defines.number("SV_KINDS", self.picture_kinds as usize);
 

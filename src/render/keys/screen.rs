@@ -13,7 +13,7 @@ pub(in crate::render) enum ScreenKey {
     FloorShadow,
     Floor,
     Resolve { samples: u32 },
-    BloomExtract { samples: u32 },
+    BloomExtract { samples: u32, is_shifted: bool },
     BloomDown,
     BloomUp,
     Finish(FinishKey),
@@ -23,6 +23,7 @@ pub(in crate::render) enum ScreenKey {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(in crate::render) struct FinishKey {
     pub samples: u32,
+    pub is_shifted: bool,
     pub has_bloom: bool,
     pub tonemap: Tonemap,
     pub dither: bool,
@@ -35,6 +36,7 @@ impl ScreenKey {
     pub fn families(samples: u32) -> [Self; 9] {
         let finish = FinishKey {
             samples,
+            is_shifted: false,
             has_bloom: false,
             tonemap: Tonemap::Clip,
             dither: false,
@@ -46,7 +48,10 @@ impl ScreenKey {
             Self::FloorShadow,
             Self::Floor,
             Self::Resolve { samples },
-            Self::BloomExtract { samples },
+            Self::BloomExtract {
+                samples,
+                is_shifted: false,
+            },
             Self::BloomDown,
             Self::BloomUp,
             Self::Finish(finish),
@@ -71,11 +76,17 @@ impl ScreenKey {
     pub(super) fn define(self, defines: &mut Defines) {
         match self {
             Self::Sky { is_panorama } => defines.switch("SV_PANORAMA", is_panorama),
-            Self::Resolve { samples } | Self::BloomExtract { samples } => {
+            Self::Resolve { samples } => defines.number("SV_SAMPLES", samples as usize),
+            Self::BloomExtract {
+                samples,
+                is_shifted,
+            } => {
                 defines.number("SV_SAMPLES", samples as usize);
+                defines.switch("SV_SHIFTED", is_shifted);
             }
             Self::Finish(key) => {
                 defines.number("SV_SAMPLES", key.samples as usize);
+                defines.switch("SV_SHIFTED", key.is_shifted);
                 defines.switch("SV_BLOOM", key.has_bloom);
                 defines.switch("SV_NEUTRAL", key.tonemap == Tonemap::Neutral);
                 defines.switch("SV_FILMIC", key.tonemap == Tonemap::Filmic);

@@ -91,8 +91,14 @@ impl<'a> Variant<'a> {
 
         let color = |is_multisampled| PassKind::Color { is_multisampled };
         let pass = dice.pick(&[color(false), color(true), PassKind::Index, PassKind::Shadow]);
-        let blend = dice.pick(&[Blend::Opaque, Blend::Cutout, Blend::Alpha]);
-        let every_kind = (PictureKind::Spiral.bit() << 1) - 1;
+        let blend = dice.pick(&[
+            Blend::Opaque,
+            Blend::Cutout,
+            Blend::Alpha,
+            Blend::Multiply,
+            Blend::Distort,
+        ]);
+        let every_kind = (PictureKind::FeatheredRing.bit() << 1) - 1;
         let kinds = dice.pick(&[0, PictureKind::Cell.bit(), every_kind]);
         let conditions = Conditions {
             lights: random_lights(dice),
@@ -102,11 +108,18 @@ impl<'a> Variant<'a> {
         let surface = SurfaceKey::new(pass, conditions, blend, kinds, shader);
 
         // Only sprites without a shader are drawn as points.
-        let is_points = shader.is_none() && dice.flip();
+        let is_points = shader.is_none() && blend != Blend::Distort && dice.flip();
         let sprite = ProgramKey::Sprite(SpriteKey {
             surface,
             form: [SpriteForm::Quads, SpriteForm::Points][usize::from(is_points)],
-            has_soft_edges: dice.flip(),
+            features: SpriteFeatures {
+                soft_edges: dice.flip(),
+                flat: !is_points && dice.flip(),
+                dissolve: !is_points && dice.flip(),
+                crossfade: !is_points && dice.flip(),
+                ribbons: !is_points && dice.flip(),
+            },
+            lights: (!is_points && dice.flip()).then_some(conditions.lights),
         });
         let mesh = ProgramKey::Mesh(random_mesh(dice, surface, conditions.lights));
 
@@ -184,6 +197,15 @@ fn random_mesh(dice: &mut Dice, surface: SurfaceKey, lights: Lights) -> MeshKey 
         maps: roles.map(role_bit).sum(),
         has_picture: dice.flip(),
         has_transmission: dice.flip(),
+        features: MaterialFeatures {
+            moves_uvs: dice.flip(),
+            reveal: dice.flip(),
+            brightness: dice.flip(),
+            rim: dice.flip(),
+            dissolve: dice.flip(),
+        },
+        crossfades: dice.flip(),
+        is_particle: dice.flip(),
         has_vertex_colors: dice.flip(),
         has_two_sides: dice.flip(),
         is_points: dice.flip(),
@@ -249,6 +271,7 @@ fn variants(scene: &Scene) -> Vec<Variant<'_>> {
     for (tonemap, checkerboard) in [(Tonemap::Neutral, false), (Tonemap::Filmic, true)] {
         screens.push(ScreenKey::Finish(FinishKey {
             samples: 4,
+            is_shifted: true,
             has_bloom: true,
             tonemap,
             dither: true,

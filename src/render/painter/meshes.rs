@@ -8,14 +8,15 @@ use crate::asset::normals;
 use crate::asset::surface::{Blend, Map, Role, Shading, Surface, Wrap};
 use crate::base::error::Outcome;
 use crate::document::Playhead;
-use crate::draws::Half;
+use crate::draws::{Half, Instances};
 use crate::gl::{DrawCall, DrawMode, Pipeline, Sampling, Uniforms, WrapMode};
 use crate::render::keys::{MapSlot, MeshKey, PassKind, ProgramKey};
+use crate::render::resources::MeshBuffers;
 use crate::scene::material::Material;
 use crate::scene::object::{MeshBody, MeshPart};
 use crate::scene::picture::Moment;
 
-impl Painter<'_> {
+impl<'a> Painter<'a> {
     pub fn draw_mesh(
         &mut self,
         object: usize,
@@ -49,37 +50,81 @@ impl Painter<'_> {
             .set("sv_identity", [object as u32, part.first_element]);
         self.set_material_uniforms(&uniforms, part, list.world.playhead(object))?;
 
-        let mut indices = buffers.indices.as_ref();
-        let mut vertices = part.mesh.indices.len();
+        let mut call = self.call_for(part, &buffers, body.instances as usize, pipeline);
+        call.pipeline.culls_back &= !self.casts_from_both_sides(body, transform);
+        call.pipeline.front_is_clockwise = handedness < 0.0;
+
         let blends_over = material.surface.blend == Blend::Alpha && part.mesh.triangle_count() > 1;
         if pipeline.blends && (blends_over || half.is_some()) {
             let sorted = list.triangles_back_to_front(object, body, part, half);
-            vertices = sorted.as_flattened().len();
             device.stream.replace(&sorted)?;
-            indices = Some(&device.stream);
+            call.vertices = sorted.as_flattened().len();
+            call.indices = Some(&device.stream);
         }
+        self.submit_part(&uniforms, key, call, body, part);
+        Ok(())
+    }
 
-        let call = DrawCall {
+    /// All in one call. A pick needs no runs here, as it names the particle and not the triangle.
+    pub fn draw_mesh_particles(
+        &mut self,
+        object: usize,
+        body: &MeshBody,
+        part: &MeshPart,
+        instances: Instances,
+        pipeline: Pipeline,
+    ) -> Outcome<()> {
+        let world = self.list.world;
+        let mut swarms = world.swarms(object).iter();
+        let dissolves = swarms.any(|swarm| swarm.spec.dissolve_over_life.0.is_some());
+        let key = ProgramKey::Mesh(
+            MeshKey::new(part, self.conditions, self.pass).for_particles(dissolves),
+        );
+        let program = self.program(key, part.material.shader.as_deref())?;
+        let buffers = self.device.resources.mesh(&part.mesh)?;
+
+        let uniforms = self.select(&program, key)?;
+        uniforms
+            .set("sv_first_row", instances.first_row)
+            .set("sv_origin", body.origin.as_vec3())
+            .set("sv_handedness", 1.0_f32)
+            .set("sv_identity", [object as u32, 0]);
+        self.set_material_uniforms(&uniforms, part, world.playhead(object))?;
+
+        let mut call = self.call_for(part, &buffers, instances.count, pipeline);
+        call.pipeline.culls_back &= self.pass != PassKind::Shadow;
+        self.submit(&uniforms, key, call);
+        Ok(())
+    }
+
+    fn call_for<'c>(
+        &self,
+        part: &MeshPart,
+        buffers: &'c MeshBuffers,
+        instances: usize,
+        pipeline: Pipeline,
+    ) -> DrawCall<'c>
+    where
+        'a: 'c,
+    {
+        DrawCall {
             target: &self.canvas.framebuffer,
             pipeline: Pipeline {
-                culls_back: !part.double_sided && !self.casts_from_both_sides(body, transform),
-                front_is_clockwise: handedness < 0.0,
-                wireframe: material.wireframe,
+                culls_back: !part.double_sided,
+                wireframe: part.material.wireframe,
                 ..pipeline
             },
             attributes: buffers.attributes(),
-            indices,
+            indices: buffers.indices.as_ref(),
             mode: match part.mesh.topology {
                 Topology::Triangles => DrawMode::Triangles,
                 Topology::Lines => DrawMode::Lines,
                 Topology::Points => DrawMode::Points,
             },
             first_vertex: 0,
-            vertices,
-            instances: body.instances as usize,
-        };
-        self.submit_part(&uniforms, key, call, body, part);
-        Ok(())
+            vertices: part.mesh.indices.len(),
+            instances,
+        }
     }
 
     /// A wall stops light whichever way it faces. But a bulb must let out the light that is in it.
@@ -110,6 +155,26 @@ impl Painter<'_> {
             .set("sv_cutoff", surface.cutoff)
             .set("sv_nearest", u32::from(material.nearest));
 
+        let effects = material.effects_at(playhead);
+        let dissolve = effects.dissolve;
+        uniforms
+            .set("sv_uv_offset", effects.uv_offset)
+            .set(
+                "sv_effects",
+                [
+                    effects.reveal,
+                    effects.brightness,
+                    effects.rim_power,
+                    effects.distortion,
+                ],
+            )
+            .set("sv_rim_color", effects.rim_color)
+            .set(
+                "sv_dissolve",
+                [dissolve.amount, dissolve.scale, dissolve.edge_width],
+            )
+            .set("sv_edge_color", dissolve.edge_color);
+
         let resources = &self.device.resources;
         for map in &material.maps {
             let slot = MapSlot::of(map.role);
@@ -132,7 +197,9 @@ impl Painter<'_> {
             seed: playhead.file_seed,
         };
         if let Some(tiled) = &material.picture {
-            uniforms.set("sv_texture", picture_uniform(tiled.picture.at(moment)));
+            let (frame, fade) = tiled.picture.frame_and_fade(moment);
+            uniforms.set("sv_texture", picture_uniform(tiled.picture.frame(frame)));
+            uniforms.set("sv_fade", fade as f32);
             uniforms.set("sv_uv_scale", tiled.uv_scale);
         }
         if let Some(shader) = &material.shader {
@@ -170,9 +237,10 @@ fn wrapping<I>(map: &Map<I>, part: &MeshPart) -> [WrapMode; 2] {
     let ends = part.uv_range[map.uv_set].map(|uv| map.transform.transform_point2(uv));
     let stays_inside = |axis: usize| ends.iter().all(|end| (-1e-4..=1.0001).contains(&end[axis]));
 
-    // A vertex shader may move the UVs anywhere.
+    // An offset or a vertex shader may move the UVs anywhere.
     let shader = part.material.shader.as_ref();
-    let is_placed = shader.is_some_and(|shader| shader.vertex.is_some());
+    let is_placed =
+        part.material.features.moves_uvs || shader.is_some_and(|shader| shader.vertex.is_some());
 
     [0, 1].map(|axis| match map.sampler.wrap[axis] {
         Wrap::Auto if !is_placed && stays_inside(axis) => WrapMode::Clamp,

@@ -76,6 +76,8 @@ pub(super) struct Painter<'a> {
     conditions: Conditions,
     /// What glass shows through itself, once that has been drawn.
     behind: Option<&'a GpuTexture>,
+    /// The list's, once a draw has needed them.
+    details: Option<Rc<GpuTexture>>,
     objects: ObjectFilter,
     /// Where the canvas lies in the picture, from its bottom left.
     corner: [u32; 2],
@@ -101,6 +103,7 @@ impl<'a> Painter<'a> {
             pass,
             conditions: Conditions::of(list.world),
             behind: None,
+            details: None,
             objects,
             corner,
             split: Split::Whole,
@@ -136,7 +139,7 @@ impl<'a> Painter<'a> {
     /// Keeps the depth of what has been drawn so far, if any sprites fade against it.
     pub fn keep_opaque_depth(&self) -> Outcome<()> {
         let classes = &self.scene().sprite_classes;
-        if classes.iter().any(|class| class.has_soft_edges) {
+        if classes.iter().any(|class| class.features.soft_edges) {
             self.canvas.copy_depth(&self.device.gl)?;
         }
         Ok(())
@@ -153,6 +156,16 @@ impl<'a> Painter<'a> {
                 } => {
                     if self.shows(*object) {
                         self.draw_mesh(*object, body, part, *half, pipeline)?;
+                    }
+                }
+                Draw::MeshParticles {
+                    object,
+                    body,
+                    part,
+                    instances,
+                } => {
+                    if self.shows(*object) {
+                        self.draw_mesh_particles(*object, body, part, *instances, pipeline)?;
                     }
                 }
                 Draw::Cloud {
@@ -191,6 +204,11 @@ impl<'a> Painter<'a> {
 
     /// Selects `program`, with the camera, the lights and the sprite pictures.
     fn select<'p>(&mut self, program: &'p Program, key: ProgramKey) -> Outcome<Uniforms<'p>> {
+        // This comes first, as writing a texture binds it.
+        if self.details.is_none() && !self.list.details.0.is_empty() {
+            self.details = Some(self.device.upload_details(&self.list.details)?);
+        }
+
         let uniforms = program.select();
         if self.up_to_date.insert(key) {
             self.set_frame_uniforms(&uniforms);
@@ -204,14 +222,17 @@ impl<'a> Painter<'a> {
         if let Some(depth) = self.canvas.opaque_depth() {
             uniforms.texture("sv_opaque_depth", depth, None);
         }
-        if matches!(key, ProgramKey::Mesh(_)) {
-            self.bind_light(&uniforms, key)?;
+        if let Some(details) = &self.details {
+            uniforms.texture("sv_details", details, None);
+        }
+        if let Some(lights) = key.lights() {
+            self.bind_light(&uniforms, lights.has_shadows())?;
         }
         Ok(uniforms)
     }
 
-    /// The textures that light a mesh.
-    fn bind_light(&self, uniforms: &Uniforms, key: ProgramKey) -> Outcome<()> {
+    /// The textures that light a mesh or a sprite.
+    fn bind_light(&self, uniforms: &Uniforms, has_shadows: bool) -> Outcome<()> {
         let resources = &self.device.resources;
         if let Some(surroundings) = &self.list.world.air.surroundings {
             let cube = &resources.environment(surroundings.light)?.reflections;
@@ -224,9 +245,7 @@ impl<'a> Painter<'a> {
             let sampler = resources.sampler(Sampling::TRILINEAR)?;
             uniforms.texture("sv_behind", behind, Some(&sampler));
         }
-        if key.takes_shadows()
-            && let Some(maps) = &*self.device.shadows.borrow()
-        {
+        if has_shadows && let Some(maps) = &*self.device.shadows.borrow() {
             maps.give_to(uniforms, self.device)?;
         }
         Ok(())
@@ -331,6 +350,7 @@ impl<'a> Painter<'a> {
 
     fn submit(&mut self, uniforms: &Uniforms, key: ProgramKey, mut call: DrawCall) {
         call.pipeline.alpha_to_coverage = key.uses_alpha_to_coverage();
+        call.pipeline.multiplies = key.multiplies();
         uniforms.draw(&call);
         self.draw_calls += 1;
     }

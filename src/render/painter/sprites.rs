@@ -207,13 +207,17 @@ impl<'a> Batch<'a> {
             index = points.indices(per_sprite);
         }
 
-        // Each of these three runs on over the fields that follow its first.
+        // Each of these, and `details`, runs on over the fields that follow its first.
         let shape = field(offset_of!(Sprite, size), AttributeType::Float, 4);
         let look = field(offset_of!(Sprite, anchor), AttributeType::Float, 4);
         let numbers = field(offset_of!(Sprite, picture), AttributeType::Uint32, 2);
 
         let choices = field(offset_of!(Sprite, choices), AttributeType::Uint16, 4);
-        [position, color, shape, look, numbers, choices, index].map(Some)
+        let details = field(offset_of!(Sprite, row), AttributeType::Uint32, 2);
+        [
+            position, color, shape, look, numbers, choices, index, details,
+        ]
+        .map(Some)
     }
 }
 

@@ -26,6 +26,8 @@ const FIRST_DEVIATION: f32 = 1.8;
 
 pub(in crate::render) struct BloomPass<'a> {
     pub samples: &'a GpuTexture,
+    /// How far each pixel has moved, if any has.
+    pub shifts: Option<&'a GpuTexture>,
     /// At least two.
     pub levels: &'a [BloomLevel],
     pub bloom: Bloom,
@@ -89,10 +91,17 @@ impl<'a> BloomPass<'a> {
     }
 
     fn extract(&self, device: &Device, world: &World) -> Outcome<()> {
-        let samples = self.samples.samples();
-        device
-            .screen_program(world.scene, ScreenKey::BloomExtract { samples })?
-            .select()
+        let key = ScreenKey::BloomExtract {
+            samples: self.samples.samples(),
+            is_shifted: self.shifts.is_some(),
+        };
+        let program = device.screen_program(world.scene, key)?;
+
+        let uniforms = program.select();
+        if let Some(shifts) = self.shifts {
+            uniforms.texture("sv_shifts", shifts, None);
+        }
+        uniforms
             .texture("sv_samples", self.samples, None)
             .set("sv_exposure", world.air.exposure)
             .set("sv_threshold", self.bloom.threshold)

@@ -71,7 +71,9 @@ impl ColorPass<'_> {
         }
 
         painter.keep_opaque_depth()?;
-        painter.draw_layer(&list.blended, blended)?;
+        for layer in &list.blended {
+            painter.draw_layer(layer, blended)?;
+        }
         painter.draw_layer(&list.on_top, on_top)?;
 
         Ok(painter.draw_calls())

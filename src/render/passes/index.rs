@@ -65,7 +65,18 @@ impl<'a> IndexPass<'a> {
         painter.draw_layer(&list.opaque, nearest)?;
         painter.draw_layer(&list.glass, nearest)?;
         painter.keep_opaque_depth()?;
-        painter.draw_layer(&list.blended, nearest)?;
+        if list.blended.len() > 1 {
+            canvas.copy_depth(&device.gl)?;
+        }
+
+        painter.draw_layer(&list.distorting, nearest)?;
+        for (number, layer) in list.blended.iter().enumerate() {
+            // A higher order is over a lower one, whatever their depths.
+            if number > 0 {
+                canvas.restore_depth();
+            }
+            painter.draw_layer(layer, nearest)?;
+        }
         painter.draw_layer(&list.on_top, on_top)
     }
 }

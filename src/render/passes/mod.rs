@@ -6,6 +6,7 @@
 
 mod bloom;
 mod color;
+mod distort;
 mod floor;
 pub(super) mod index;
 mod screen;
@@ -14,6 +15,7 @@ mod sky;
 
 pub(super) use bloom::BloomPass;
 pub(super) use color::ColorPass;
+pub(super) use distort::DistortPass;
 pub(super) use floor::FloorShadow;
 pub(super) use index::IndexPass;
 pub(super) use screen::{FinishPass, OutlinePass};

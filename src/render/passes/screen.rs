@@ -33,6 +33,8 @@ impl ResolvePass<'_> {
 /// From the scene's samples to the picture as it is saved: exposure, glow, tone map, sRGB, dither.
 pub(in crate::render) struct FinishPass<'a> {
     pub samples: &'a GpuTexture,
+    /// How far each pixel has moved, if any has.
+    pub shifts: Option<&'a GpuTexture>,
     pub glow: Option<Glow<'a>>,
     pub target: &'a Framebuffer,
     pub is_transparent: bool,
@@ -44,6 +46,7 @@ impl FinishPass<'_> {
         let atmosphere = &world.scene.atmosphere;
         let key = ScreenKey::Finish(FinishKey {
             samples: self.samples.samples(),
+            is_shifted: self.shifts.is_some(),
             has_bloom: self.glow.is_some(),
             tonemap: atmosphere.tonemap,
             dither: atmosphere.dither,
@@ -53,6 +56,9 @@ impl FinishPass<'_> {
         let program = device.screen_program(world.scene, key)?;
 
         let uniforms = program.select();
+        if let Some(shifts) = self.shifts {
+            uniforms.texture("sv_shifts", shifts, None);
+        }
         if let Some(Glow { texture, pixels }) = self.glow {
             let sampler = device.resources.sampler(Sampling::BILINEAR)?;
             let covered = Vec2::from(texture.size.map(|side| (side * pixels) as f32));

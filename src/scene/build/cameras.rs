@@ -2,27 +2,24 @@
 
 use std::cell::LazyCell;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::Builder;
-use super::objects::ObjectList;
+use super::objects::{ObjectList, find_object};
 use crate::base::diagnostic::Diagnostic;
 use crate::document::{self, CameraFields, Document, Report};
 use crate::scene::camera::{CameraSpec, Mount};
 
-/// The objects, by their whole names.
-type Names<'a> = FxHashMap<&'a str, usize>;
-
 impl Builder<'_> {
     pub(super) fn cameras(&self, document: &Document, list: &ObjectList) -> Vec<CameraSpec> {
         // Most scenes have no use for it, and some have very many objects.
-        let objects = LazyCell::new(|| {
-            let names = list.objects.iter().map(|object| object.name.as_str());
-            names.zip(0..).collect::<Names>()
-        });
+        let objects = LazyCell::new(|| list.by_name());
         let looked_at = |view: &CameraFields, prefix: &str, report: &Report| {
-            view.look_at.as_ref()?;
-            find_target(view, prefix, &objects, report)
+            let name = view.look_at.as_ref().filter(|_| !report.is_full())?;
+            let found = find_object(&objects, prefix, &name.0);
+            found
+                .map_err(|error| report.add(view.look_at.span, error))
+                .ok()
         };
 
         let mut cameras = Vec::new();
@@ -57,9 +54,7 @@ impl Builder<'_> {
                 report.add(camera.common.name.span, error);
             }
 
-            let holder = list.scopes[object.scope].holder;
-            let prefix = holder.map(|holder| format!("{}/", list.objects[holder].name));
-            let looks_at = looked_at(&camera.view, &prefix.unwrap_or_default(), report);
+            let looks_at = looked_at(&camera.view, &list.prefix_of(number), report);
             if looks_at == Some(number) {
                 report.error(camera.view.look_at.span, "a camera cannot look at itself");
             }
@@ -72,26 +67,4 @@ impl Builder<'_> {
         }
         cameras
     }
-}
-
-/// The object that `look_at` names. `prefix` is what the names of the camera's file start with.
-fn find_target(
-    view: &CameraFields,
-    prefix: &str,
-    objects: &Names,
-    report: &Report,
-) -> Option<usize> {
-    let name = &view.look_at.as_ref()?.0;
-    let found = objects.get(format!("{prefix}{name}").as_str()).copied();
-
-    if found.is_none() && !report.is_full() {
-        let mut known: Vec<&str> = objects
-            .keys()
-            .filter_map(|whole| whole.strip_prefix(prefix))
-            .collect();
-        known.sort_unstable();
-        let error = Diagnostic::error(format!("there is no object named `{name}`"));
-        report.add(view.look_at.span, error.suggest(name, known));
-    }
-    found
 }

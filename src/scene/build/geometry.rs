@@ -15,10 +15,13 @@ use crate::asset::surface::Role;
 use crate::asset::tangents::{Method, with_tangents};
 use crate::base::bounds::Bounds;
 use crate::base::color;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::span::Span;
 use crate::document::geometry::Triangles;
-use crate::document::{self, Failure, Geometry, Kinds, Read, Record};
+use crate::document::{self, Failure, Field, Geometry, Kinds, MaterialUse, Read, Record};
 use crate::scene::material::Material;
 use crate::scene::object::{Extent, MeshBody, MeshPart};
+use crate::scene::shape::Surface;
 
 #[derive(Clone)]
 pub(super) struct LoadedGeometry {
@@ -85,7 +88,8 @@ impl Builder<'_> {
         let mut body = match self.open.known.meshes.get(&key) {
             Some(known) => known.clone(),
             None => {
-                let body = self.new_mesh(mesh)?;
+                let body =
+                    self.new_mesh(mesh.geometry.get(), mesh.geometry.span, &mesh.material)?;
                 self.open.known.meshes.insert(key, body.clone());
                 body
             }
@@ -97,28 +101,37 @@ impl Builder<'_> {
         Ok(body)
     }
 
-    /// With one instance.
-    fn new_mesh(&mut self, mesh: &document::Mesh) -> Read<MeshBody> {
-        let geometry = mesh
-            .geometry
-            .get()
-            .and_then(|geometry| self.geometry(geometry));
-        let geometry = self.placed(mesh.geometry.span, geometry);
-        let material = mesh
-            .material
-            .value
-            .as_ref()
-            .map(|used| self.used_material(used));
-        let material = self.placed(mesh.material.span, material.transpose());
+    /// With one instance. `span` is that of `geometry`.
+    pub(super) fn new_mesh(
+        &mut self,
+        geometry: Read<&Geometry>,
+        span: Span,
+        material: &Field<Option<MaterialUse>>,
+    ) -> Read<MeshBody> {
+        let geometry = geometry.and_then(|geometry| self.geometry(geometry));
+        let geometry = self.placed(span, geometry);
+        let built = material.value.as_ref().map(|used| self.used_material(used));
+        let material = self.placed(material.span, built.transpose());
 
         let geometry = geometry?;
         let parts = self.join(&geometry, material?);
         Ok(MeshBody {
             origin: geometry.origin,
             extent: geometry.measures.extent,
-            parts: self.placed(mesh.geometry.span, parts)?,
+            parts: self.placed(span, parts)?,
             instances: 1,
         })
+    }
+
+    /// For particles to be born on.
+    pub(super) fn surface(&mut self, geometry: &Geometry) -> Read<Arc<Surface>> {
+        let loaded = self.geometry(geometry)?;
+        Ok(self.files.cached(loaded.parts[0].mesh.id, || {
+            let meshes = loaded.parts.iter().map(|part| part.mesh.clone());
+            Surface::new(loaded.origin, meshes).ok_or_else(|| {
+                Diagnostic::error("this geometry has no area for particles to be born on")
+            })
+        })?)
     }
 
     fn geometry(&mut self, geometry: &Geometry) -> Read<LoadedGeometry> {

@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use glam::Affine2;
+use glam::{Affine2, DVec2};
 
 use super::picture::{Owner, PictureUse};
 use super::{Builder, look_up};
-use crate::asset::surface::{Map, Role};
+use crate::asset::surface::{Blend, Map, Role};
 use crate::asset::tangents::Method;
 use crate::asset::texture::{Alpha, Texture};
 use crate::document::{
     self, Bump, Filter, Green, ImagePath, MaterialUse, Playhead, Read, Record, Sprite, Tangents,
 };
-use crate::scene::material::{Material, TiledPicture, surface};
+use crate::scene::material::{Material, MaterialFeatures, TiledPicture, surface};
 
 fn tangent_method(tangents: Tangents) -> Option<Method> {
     match tangents {
@@ -39,9 +39,15 @@ impl Builder<'_> {
         }
 
         let varies = !self.open.part.tracks_in(stated.span()).is_empty();
+        let features = MaterialFeatures::of(stated);
+        let has_effects =
+            features != MaterialFeatures::default() || stated.blend.mode == Blend::Distort;
+        self.is_animated |= *stated.uv_scroll != DVec2::ZERO;
+
         let mut material = Material {
             surface: surface(stated, Playhead::default()),
-            keyed: varies.then(|| Box::new(stated.clone())),
+            keyed: (varies || has_effects).then(|| Box::new(stated.clone())),
+            features,
             double_sided: *stated.double_sided,
             wireframe: *stated.wireframe,
             nearest: *stated.filter == Filter::Nearest,

@@ -15,6 +15,7 @@ mod lights;
 mod material;
 mod objects;
 mod picture;
+mod ribbons;
 mod seams;
 mod shader;
 mod sprites;
@@ -71,6 +72,8 @@ struct Totals {
     instances: Total,
     points: Total,
     particles: Total,
+    mesh_particles: Total,
+    segments: Total,
     shaders: Total,
 }
 
@@ -152,6 +155,8 @@ impl<'a> Builder<'a> {
                 instances: Total::new(limits::INSTANCES),
                 points: Total::new(limits::POINTS),
                 particles: Total::new(limits::PARTICLES),
+                mesh_particles: Total::new(limits::MESH_PARTICLES),
+                segments: Total::new(limits::RIBBON_SEGMENTS),
                 shaders: Total::new(limits::SHADERS),
             },
             cells: Cells::default(),
@@ -167,7 +172,8 @@ impl<'a> Builder<'a> {
     pub fn build(&mut self, builtins: Arc<Builtins>) -> Option<Scene> {
         let document = self.open.part.document.as_ref()?;
         self.fill_tables(document);
-        let list = self.objects(document);
+        let mut list = self.objects(document);
+        ribbons::aim_beams(&mut list);
         let cameras = self.cameras(document, &list);
         let lights = self.lights(document, &list);
         let atmosphere = self.atmosphere(document);

@@ -1,8 +1,9 @@
 //! Builds the tree of objects, with each use expanded, and what all objects have.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Builder;
+use crate::asset::surface::Blend;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::{random, time};
 use crate::document::{
@@ -22,6 +23,38 @@ pub(super) struct ObjectList<'a> {
     pub scopes: Vec<Scope>,
     /// Only a name with a slash can be that of an object in another file.
     names_with_slash: FxHashSet<String>,
+}
+
+/// The objects, by their whole names.
+pub(super) type Names<'a> = FxHashMap<&'a str, usize>;
+
+impl ObjectList<'_> {
+    pub fn by_name(&self) -> Names<'_> {
+        let names = self.objects.iter().map(|object| object.name.as_str());
+        names.zip(0..).collect()
+    }
+
+    /// What the names of an object's file start with.
+    pub fn prefix_of(&self, object: usize) -> String {
+        let holder = self.scopes[self.objects[object].scope].holder;
+        holder.map_or(String::new(), |holder| {
+            format!("{}/", self.objects[holder].name)
+        })
+    }
+}
+
+/// The object that is called `name` in the file whose names start with `prefix`.
+pub(super) fn find_object(objects: &Names, prefix: &str, name: &str) -> Result<usize, Diagnostic> {
+    if let Some(found) = objects.get(format!("{prefix}{name}").as_str()) {
+        return Ok(*found);
+    }
+
+    let mut known: Vec<&str> = objects
+        .keys()
+        .filter_map(|whole| whole.strip_prefix(prefix))
+        .collect();
+    known.sort_unstable();
+    Err(Diagnostic::error(format!("there is no object named `{name}`")).suggest(name, known))
 }
 
 /// An object as it stands in its file.
@@ -173,6 +206,13 @@ impl<'a> Builder<'a> {
             .unwrap_or(Body::Group);
 
         self.check_casting(&common.casts_shadow, &body);
+        if common.order.is_some() && !body.is_group() && !body.blends().any(Blend::is_blended) {
+            let error = Diagnostic::error("`order` is for what is blended, and this is not");
+            self.report().add(
+                common.order.span,
+                error.hint("opaque things go by their depth"),
+            );
+        }
 
         let mut noise_seed = !seed;
         let name = match stated_name {
@@ -205,6 +245,9 @@ impl<'a> Builder<'a> {
             casts_shadow: common
                 .casts_shadow
                 .unwrap_or(group.is_none_or(|group| group.casts_shadow)),
+            order: common
+                .order
+                .unwrap_or(group.map_or(0.0, |group| group.order)),
             body,
         }
     }
@@ -217,6 +260,8 @@ impl<'a> Builder<'a> {
             document::Object::Directional(_) => Body::Light("directional"),
             document::Object::Point(_) => Body::Light("point"),
             document::Object::Spot(_) => Body::Light("spot"),
+            document::Object::Trail(trail) => Body::Trail(self.trail(trail, scope.lap)?.into()),
+            document::Object::Beam(beam) => Body::Beam(self.beam(beam)?.into()),
             document::Object::Mesh(mesh) => Body::Mesh(self.mesh(mesh)?),
             document::Object::Points(points) => Body::Points(self.points(points, seed)?.into()),
             document::Object::Emitter(emitter) => {

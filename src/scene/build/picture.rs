@@ -14,8 +14,8 @@ use crate::asset::texture::Alpha;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::document::{
-    self, Failure, Field, FlipbookMode, FrameChoice, FrameSet, Kinds, Read, Record, Required,
-    Sprite, fail,
+    self, Failure, Field, FlipbookMode, FlipbookStart, FrameChoice, FrameSet, Kinds, Read, Record,
+    Required, Sprite, fail,
 };
 use crate::scene::picture::{Choice, FrameShape, Frames, PictureKind, Playback, SpritePicture};
 
@@ -112,11 +112,28 @@ impl Builder<'_> {
     }
 
     fn new_picture(&mut self, sprite: &Sprite, usage: PictureUse) -> Read<SpritePicture> {
-        let shape = |kind, parameter: f64| Ok(SpritePicture::Shape(kind, parameter as f32));
+        let shape =
+            |kind, parameter: f64| Ok(SpritePicture::Shape(kind, (parameter as f32).to_bits()));
+        let of_halves =
+            |kind, high: u64, low: u64| Ok(SpritePicture::Shape(kind, (high << 16 | low) as u32));
+        let fraction = |share: f64| (share * f64::from(u16::MAX)).round() as u64;
         match sprite {
             Sprite::Square(_) => shape(PictureKind::Square, 0.0),
             Sprite::Circle(_) => shape(PictureKind::Circle, 0.0),
             Sprite::Soft(_) => shape(PictureKind::Soft, 0.0),
+            Sprite::Glow(_) => shape(PictureKind::Glow, 0.0),
+            Sprite::Puff(_) => shape(PictureKind::Puff, 0.0),
+            Sprite::Flare(flare) => shape(PictureKind::Flare, *flare.rays as f64),
+            Sprite::Polygon(polygon) => of_halves(
+                PictureKind::Polygon,
+                *polygon.sides,
+                fraction(*polygon.inner),
+            ),
+            Sprite::Ring(ring) if *ring.feather > 0.0 => of_halves(
+                PictureKind::FeatheredRing,
+                fraction(*ring.feather),
+                fraction(*ring.inner),
+            ),
             Sprite::Ring(ring) => shape(PictureKind::Ring, *ring.inner),
             Sprite::Rose(rose) => shape(PictureKind::Rose, *rose.petals as f64),
             Sprite::Star(star) => shape(PictureKind::Star, *star.points as f64),
@@ -217,7 +234,12 @@ impl Builder<'_> {
         self.atlas_frames(
             &atlas,
             &frames,
-            Choice::Flipbook { ends, mode: mode? },
+            Choice::Flipbook {
+                ends,
+                mode: mode?,
+                starts_anywhere: *flipbook.start == FlipbookStart::Random,
+                crossfades: *flipbook.crossfade,
+            },
             usage,
         )
     }
@@ -291,6 +313,16 @@ impl Builder<'_> {
                 pivot: pivot.unwrap_or(Vec2::splat(0.5)),
             });
             sources.push(source);
+        }
+
+        if matches!(
+            choice,
+            Choice::Flipbook {
+                crossfades: true,
+                ..
+            }
+        ) {
+            sources.push(sources[0].clone());
         }
 
         let first_cell = self.cells.count() as u32;

@@ -3,7 +3,7 @@
 //! Something closes if, left to run on past the end of the lap, it would be there what it is at
 //! the start. So keys that loop with a period that fits the lap close, even if they jump.
 
-use glam::DVec4;
+use glam::{DVec2, DVec4};
 
 use super::objects::Written;
 use crate::base::diagnostic::Diagnostic;
@@ -203,7 +203,8 @@ impl Subject<'_> {
         let has_substance = match self.body() {
             Body::Group => false,
             Body::Use => self.inner_lap().is_some(),
-            Body::Camera | Body::Emitter(_) => true,
+            Body::Camera | Body::Emitter(_) | Body::Trail(_) => true,
+            Body::Beam(beam) => has_color(&beam.ribbon.look),
             Body::Light(_) => {
                 let lights = &self.scene.lights;
                 let found = lights.binary_search_by_key(&Some(self.number), |light| light.object);
@@ -262,6 +263,14 @@ impl Subject<'_> {
             let hint = "choose an `fps` at which it plays a whole number of times";
             self.warn(span, "the flipbook", "does", hint);
         }
+        let ends_between = |scroll: DVec2| {
+            let repeats = scroll * (end.time - start.time);
+            !repeats.abs_diff_eq(repeats.round(), CLOSE)
+        };
+        if shows && self.scrolls().any(ends_between) {
+            let hint = "make it move by whole repeats in a lap";
+            self.warn(span, "the `uv_scroll`", "does", hint);
+        }
         if let Some(lap) = self.inner_lap()
             && (end.time - start.time + CLOSE).rem_euclid(lap) > 2.0 * CLOSE
         {
@@ -308,13 +317,30 @@ impl Subject<'_> {
         own.chain(of_material)
     }
 
+    fn scrolls(&self) -> impl Iterator<Item = DVec2> {
+        let of_ribbon = match self.body() {
+            Body::Trail(trail) => Some(trail.ribbon.uv_scroll),
+            Body::Beam(beam) => Some(beam.ribbon.uv_scroll),
+            _ => None,
+        };
+        let materials = self
+            .body()
+            .mesh_parts()
+            .filter_map(|part| part.material.keyed.as_ref());
+        materials
+            .map(|material| *material.uv_scroll)
+            .chain(of_ribbon)
+    }
+
     /// Those that play by its clock.
     fn pictures(&self) -> Vec<&SpritePicture> {
         let mut pictures = Vec::new();
         let mut shaders: Vec<&Shader> = Vec::new();
         let mut looks = Vec::new();
         match self.body() {
-            Body::Billboard(billboard) => looks.push(&billboard.look),
+            Body::Billboard(_) | Body::Trail(_) | Body::Beam(_) => {
+                looks.extend(self.body().looks())
+            }
             Body::Points(points) => {
                 looks.push(&points.look);
                 pictures.extend(points.own.iter().filter_map(|own| own.picture.as_ref()));

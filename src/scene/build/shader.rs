@@ -167,7 +167,11 @@ impl Builder<'_> {
     ) -> Read<ShaderTexture> {
         Ok(match texture {
             document::ShaderTexture::Sprite(sprite) => {
-                ShaderTexture::Picture(self.picture(sprite, PictureUse::new(owner, Blend::Alpha))?)
+                let picture = self.picture(sprite, PictureUse::new(owner, Blend::Alpha))?;
+                if picture.crossfades() {
+                    return fail("a shader's texture cannot `crossfade`");
+                }
+                ShaderTexture::Picture(picture)
             }
             document::ShaderTexture::Data(data) => {
                 let image = self.image(&data.path.get()?.0)?;

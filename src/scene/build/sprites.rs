@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DVec3, Vec4};
 
 use super::Builder;
 use super::picture::{Owner, PictureUse};
@@ -10,11 +10,14 @@ use crate::asset::mesh::{Mesh, Topology};
 use crate::asset::model::{Model, recentered};
 use crate::asset::surface::Blend;
 use crate::base::color;
-use crate::document::{self, Failure, Filter, ListedPoint, Read, Sprite, SpriteFields, Units};
+use crate::document::{
+    self, Color, Facing, Failure, Filter, Keyed, ListedPoint, PaintFields, Read, Sprite,
+    SpriteFields, TintFields, Units, fail,
+};
 use crate::scene::object::{Billboard, Extent, OwnLook, Points};
 use crate::scene::picture::SpritePicture;
 use crate::scene::shader::Shader;
-use crate::scene::sprite::{Look, SpriteClass};
+use crate::scene::sprite::{Look, SpriteClass, SpriteFeatures};
 
 /// What sprites must agree in to share a draw call.
 #[derive(PartialEq, Eq, Hash)]
@@ -22,55 +25,109 @@ pub(super) struct ClassKey {
     /// Shaders that are written alike are one allocation.
     shader: Option<*const Shader>,
     blend: Blend,
+    /// Lighting costs too much to do for those that have no use for it.
+    is_lit: bool,
     /// A `Data` texture is filtered by a sampler, which holds for the whole call. A picture is
     /// filtered by the shader, sprite by sprite.
     data_filter: Option<Filter>,
 }
 
-/// `height` is that of the sprite, in its units.
-fn picture_use(fields: &SpriteFields, owner: Owner, height: f64) -> PictureUse {
-    PictureUse {
-        pixels: (*fields.units == Units::Pixels).then_some(height.round() as u16),
-        ..PictureUse::new(owner, *fields.blend)
+/// What a `Look` is made from. Each kind of object states some of it, and leaves the rest.
+#[derive(Clone, Copy)]
+pub(super) struct StatedLook<'d> {
+    pub sprite: &'d Sprite,
+    pub paint: &'d PaintFields,
+    pub blend: Blend,
+    pub tint: Option<&'d TintFields>,
+    pub placing: Option<&'d SpriteFields>,
+    pub facing: Facing,
+    pub owner: Owner,
+    /// The greatest, in its units.
+    pub height: f64,
+}
+
+impl<'d> StatedLook<'d> {
+    pub fn painted(sprite: &'d Sprite, paint: &'d PaintFields) -> Self {
+        Self {
+            sprite,
+            paint,
+            blend: paint.blend.mode,
+            tint: None,
+            placing: None,
+            facing: Facing::Screen,
+            owner: Owner::Other,
+            height: 0.0,
+        }
+    }
+
+    pub fn of_sprite(sprite: &'d Sprite, fields: &'d SpriteFields, height: f64) -> Self {
+        Self {
+            placing: Some(fields),
+            height,
+            ..Self::painted(sprite, &fields.paint)
+        }
+    }
+
+    fn units(self) -> Units {
+        self.placing.map_or(Units::World, |fields| *fields.units)
+    }
+
+    fn is_lit(self) -> bool {
+        self.placing.is_some_and(|fields| *fields.lit)
+    }
+
+    fn picture_use(self) -> PictureUse {
+        PictureUse {
+            pixels: (self.units() == Units::Pixels).then_some(self.height.round() as u16),
+            ..PictureUse::new(self.owner, self.blend)
+        }
     }
 }
 
 impl Builder<'_> {
-    pub(super) fn look(
-        &mut self,
-        fields: &SpriteFields,
-        sprite: &Sprite,
-        owner: Owner,
-        height: f64,
-    ) -> Read<Look> {
-        let shader = self.shader(&fields.shader, owner);
-        let picture = self.picture(sprite, picture_use(fields, owner, height))?;
-        let class = self.sprite_class(fields, shader?);
+    pub(super) fn look(&mut self, stated: StatedLook) -> Read<Look> {
+        let StatedLook { paint, tint, .. } = stated;
+        let shader = self.shader(&paint.shader, stated.owner);
+        let picture = self.picture(stated.sprite, stated.picture_use())?;
+        let class = self.sprite_class(stated, shader?);
         self.add_to_class(class, &picture);
 
+        let features = &mut self.sprite_classes[class].features;
+        features.flat |= stated.facing == Facing::Flat;
+        features.dissolve |= paint.dissolve.is_some();
+
+        let anchor = stated.placing.and_then(|fields| *fields.anchor);
         Ok(Look {
             picture,
-            color: fields.color.value.clone(),
-            intensity: fields.intensity.value.clone(),
-            units: *fields.units,
-            anchor: fields.anchor.map(|anchor| anchor.as_vec2()),
-            blend: *fields.blend,
-            nearest: *fields.filter == Filter::Nearest,
+            color: tint.map_or(Keyed::Fixed(Color(Vec4::ONE)), |tint| {
+                tint.color.value.clone()
+            }),
+            intensity: tint.map_or(Keyed::Fixed(1.0), |tint| tint.intensity.value.clone()),
+            units: stated.units(),
+            anchor: anchor.map(|anchor| anchor.as_vec2()),
+            blend: stated.blend,
+            distortion: paint.blend.distortion.clone(),
+            dissolve: paint.dissolve.value.clone(),
+            facing: stated.facing,
+            is_lit: stated.is_lit(),
+            nearest: *paint.filter == Filter::Nearest,
             class,
         })
     }
 
     /// A position in the scene's classes.
-    fn sprite_class(&mut self, fields: &SpriteFields, shader: Option<Arc<Shader>>) -> usize {
-        let blend = match *fields.blend {
+    fn sprite_class(&mut self, stated: StatedLook, shader: Option<Arc<Shader>>) -> usize {
+        let blend = match stated.blend {
             Blend::Additive => Blend::Alpha,
             other => other,
         };
+        let is_lit = stated.is_lit();
         let samples_data = shader.as_deref().is_some_and(Shader::has_data_texture);
         let key = ClassKey {
             shader: shader.as_ref().map(Arc::as_ptr),
             blend,
-            data_filter: samples_data.then_some(*fields.filter),
+            is_lit,
+            data_filter: samples_data.then_some(*stated.paint.filter),
         };
 
         *self.classes.entry(key).or_insert_with(|| {
@@ -78,35 +135,46 @@ impl Builder<'_> {
                 shader,
                 blend,
                 kinds: 0,
-                has_soft_edges: false,
+                is_lit,
+                features: SpriteFeatures::default(),
             });
             self.sprite_classes.len() - 1
         })
     }
 
     fn add_to_class(&mut self, class: usize, picture: &SpritePicture) {
-        self.sprite_classes[class].kinds |= picture.kind().bit();
+        let class = &mut self.sprite_classes[class];
+        class.kinds |= picture.kind().bit();
+        class.features.crossfade |= picture.crossfades();
     }
 
     pub(super) fn billboard(&mut self, stated: &document::Billboard, seed: u64) -> Read<Billboard> {
         let height = stated.size.greatest().height;
+        if *stated.on_top && stated.look.paint.blend.mode == Blend::Distort {
+            return self.placed(
+                stated.on_top.span,
+                fail("`on_top` cannot go with `Distort`"),
+            );
+        }
+
         Ok(Billboard {
-            look: self.look(&stated.look, &stated.sprite, Owner::Other, height)?,
+            look: self.look(StatedLook {
+                tint: Some(&stated.tint),
+                facing: *stated.facing,
+                ..StatedLook::of_sprite(&stated.sprite, &stated.look, height)
+            })?,
             size: stated.size.value.clone(),
             angle: stated.angle.value.clone(),
-            facing: *stated.facing,
             on_top: *stated.on_top,
             seed,
         })
     }
 
     pub(super) fn points(&mut self, stated: &document::Points, seed: u64) -> Read<Points> {
-        let look = self.look(
-            &stated.look,
-            &stated.sprite,
-            Owner::Other,
-            stated.size.greatest(),
-        );
+        let look = self.look(StatedLook {
+            tint: Some(&stated.tint),
+            ..StatedLook::of_sprite(&stated.sprite, &stated.look, stated.size.greatest())
+        });
         let (origin, cloud, own) = match (&*stated.points, &*stated.file) {
             (Some(listed), _) => {
                 let listed = self.all(listed, |this, point| this.point(point, stated))?;
@@ -155,11 +223,8 @@ impl Builder<'_> {
             ListedPoint::Styled(point) => point,
         };
 
-        let usage = picture_use(
-            &object.look,
-            Owner::Other,
-            point.size.unwrap_or_else(|| object.size.greatest()),
-        );
+        let height = point.size.unwrap_or_else(|| object.size.greatest());
+        let usage = StatedLook::of_sprite(&object.sprite, &object.look, height).picture_use();
         let picture = point
             .sprite
             .value

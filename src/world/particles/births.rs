@@ -1,23 +1,38 @@
 //! Which particles were born in a stretch of time. Each is known by its number alone, so none
 //! depends on those before it.
 
-use glam::DVec3;
+use glam::{DVec3, Vec4};
 
 use crate::base::random;
 use crate::base::time::SLACK;
 use crate::document::Integral;
-use crate::scene::emitter::{Emitter, Rate};
+use crate::scene::emitter::{Emitter, Rate, Spawn, Trigger};
 use crate::world::plays::Play;
 
 #[derive(Clone, Copy)]
-pub(super) struct Birth {
+pub(super) struct Birth<'a> {
     /// All of the particle's random draws come from it.
     pub seed: u64,
     pub index: u64,
     /// On the emitter's schedule.
     pub time: f64,
-    /// Where its parent died: in the emitter's space if that was local, and else in the world's.
-    pub place: Option<DVec3>,
+    /// For a child, what it is born of.
+    pub parent: Option<&'a Event>,
+}
+
+/// A moment at which a particle leaves children.
+#[derive(Clone, Copy)]
+pub(super) struct Event {
+    /// These two tell it from all other events of its spawn.
+    pub seed: u64,
+    pub index: u64,
+    /// On the emitter's schedule.
+    pub time: f64,
+    /// These two are in the emitter's space if the particle is local, and else in the world's.
+    pub position: DVec3,
+    pub velocity: DVec3,
+    /// What the particle drew at its birth.
+    pub color: Vec4,
 }
 
 /// Groups of `each` particles, born one after another.
@@ -62,7 +77,7 @@ pub(super) struct Births<'a> {
 enum Origin<'a> {
     Scheduled(Vec<Run<'a>>),
     Spawned {
-        deaths: Vec<Birth>,
+        events: Vec<Event>,
         each: usize,
         seed: u64,
     },
@@ -108,29 +123,36 @@ impl<'a> Births<'a> {
         }
     }
 
-    /// `each` children for every death, which is the parent's `Birth` with its last time and place.
-    pub fn spawned(deaths: Vec<Birth>, each: u64, seed: u64) -> Self {
-        let each = each as usize;
+    pub fn spawned(events: Vec<Event>, spawn: &Spawn) -> Self {
+        let each = match spawn.trigger {
+            Trigger::Death { count } | Trigger::Bounce { count } => count as usize,
+            Trigger::Alive { .. } => 1,
+        };
         Self {
-            count: deaths.len() * each,
-            origin: Origin::Spawned { deaths, each, seed },
+            count: events.len() * each,
+            origin: Origin::Spawned {
+                events,
+                each,
+                seed: spawn.spec.seed,
+            },
         }
     }
 
     /// `number` is below `count`.
-    pub fn get(&self, number: usize) -> Birth {
+    pub fn get(&self, number: usize) -> Birth<'_> {
         match &self.origin {
             Origin::Scheduled(runs) => {
                 let run = &runs[runs.partition_point(|run| run.start <= number) - 1];
                 run.birth((number - run.start) as u64)
             }
-            Origin::Spawned { deaths, each, seed } => {
-                let parent = deaths[number / each];
+            Origin::Spawned { events, each, seed } => {
+                let parent = &events[number / each];
                 let member = (number % each) as u64;
                 Birth {
                     seed: random::mix(parent.seed ^ seed, member),
                     index: parent.index.wrapping_mul(*each as u64).wrapping_add(member),
-                    ..parent
+                    time: parent.time,
+                    parent: Some(parent),
                 }
             }
         }
@@ -216,7 +238,7 @@ impl<'a> Series<'a> {
 }
 
 impl Run<'_> {
-    fn birth(&self, number: u64) -> Birth {
+    fn birth(&self, number: u64) -> Birth<'static> {
         let series = &self.series;
         // The steady stream has the most particles, and is spared the division.
         let (group, member) = if series.each == 1 {
@@ -233,7 +255,7 @@ impl Run<'_> {
                 .wrapping_add(series.offset)
                 .wrapping_add(member),
             time: series.time_of(group as f64),
-            place: None,
+            parent: None,
         }
     }
 }

@@ -20,6 +20,13 @@ pub(super) enum Property {
     Cone = 6,
     /// Takes three.
     Shape = 8,
+    Drag = 11,
+    Color = 12,
+    Intensity = 13,
+    Aspect = 14,
+    /// These two take two each.
+    Outward = 15,
+    Axis = 17,
 }
 
 /// The random numbers of the particle with this seed.
@@ -27,7 +34,7 @@ pub(super) enum Property {
 pub(super) struct Dice(pub u64);
 
 impl Dice {
-    fn unit(self, property: Property, number: u64) -> f64 {
+    pub fn unit(self, property: Property, number: u64) -> f64 {
         random::unit(self.0, property as u64 + number)
     }
 
@@ -58,15 +65,27 @@ impl Dice {
         right * local.x + axis * local.y + right.cross(axis) * local.z
     }
 
-    pub fn in_shape(self, shape: Shape) -> DVec3 {
+    /// A unit vector, even over the sphere.
+    pub fn any_way(self, property: Property) -> DVec3 {
+        on_cap(self.unit(property, 0), self.unit(property, 1), -1.0)
+    }
+
+    /// A point, and a vector of any length that leads outward there.
+    pub fn in_shape(self, shape: &Shape) -> (DVec3, DVec3) {
         let unit = |number| self.unit(Property::Shape, number);
-        match shape {
+        let point = match *shape {
+            Shape::Surface(ref surface) => return surface.point([0, 1, 2].map(unit)),
+            Shape::Line([from, to]) => {
+                return (from.lerp(to, unit(0)), (to - from) * (unit(0) - 0.5));
+            }
+            Shape::Shell(radius) => on_cap(unit(0), unit(1), -1.0) * radius,
             Shape::Point => DVec3::ZERO,
             Shape::Sphere(radius) => on_cap(unit(0), unit(1), -1.0) * radius * unit(2).cbrt(),
             Shape::Box(size) => (DVec3::new(unit(0), unit(1), unit(2)) - 0.5) * size,
             Shape::Disc(radius) => on_circle(unit(0)) * radius * unit(1).sqrt(),
             Shape::Ring(radius) => on_circle(unit(0)) * radius,
-        }
+        };
+        (point, point)
     }
 }
 

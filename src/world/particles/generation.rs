@@ -2,51 +2,68 @@
 
 use glam::{DAffine3, DVec3};
 
-use super::births::Birth;
+use super::births::{Birth, Event};
 use super::dice::{Dice, Property};
-use super::motion::{Fate, Motion, State};
+use super::looks::Tint;
+use super::motion::{Fate, Motion, State, Traits};
 use super::{Memory, Particle, Simulation};
 use crate::base::random;
 use crate::base::time::SLACK;
-use crate::document::Playhead;
-use crate::scene::emitter::ParticleSpec;
+use crate::document::{Aim, Playhead, Radial};
+use crate::scene::emitter::{ParticleSpec, Trigger};
 use crate::scene::sprite::Units;
+use crate::world::RibbonPoint;
 use crate::world::plays::{Play, Pose, UseSpace};
 
 /// What became of some births.
 pub(super) struct Chunk {
     pub alive: Vec<Particle>,
-    /// Those whose children may be alive, each with its last time and place.
-    pub deaths: Vec<Birth>,
+    pub trails: Vec<RibbonPoint>,
+    /// For each spawn, those whose children may be alive.
+    pub events: Vec<Vec<Event>>,
     /// For the next `Memory`.
     pub states: Vec<(u64, State)>,
 }
 
 /// One generation in one play.
 pub(super) struct Generation<'a> {
-    simulation: &'a Simulation<'a>,
+    pub simulation: &'a Simulation<'a>,
     play: &'a Play<'a>,
     /// Tells this play's particles from another's in a `Memory`.
     memory_key: u64,
-    spec: &'a ParticleSpec,
-    motion: Motion<'a>,
+    pub spec: &'a ParticleSpec,
+    pub motion: Motion<'a>,
     parent_is_local: bool,
-    /// How long a particle's descendants can outlive it. None if it has none.
-    afterlife: Option<f64>,
+    /// How long what a particle leaves can outlast it, and the same for each of its spawns.
+    afterlife: f64,
+    horizons: Vec<f64>,
+    /// How far back from the present its way matters, to its trail or to children along it.
+    hindsight: f64,
     has_keys: bool,
     /// Of the spread, unless that is keyed.
     cone_cosine: Option<f64>,
-    /// The emitter's direction now, in world space, unless that is keyed.
+    /// The emitter's direction now, in world space, if all particles have the same.
     axis: Option<DVec3>,
 }
 
 /// A birth, with what held at its time.
 #[derive(Clone, Copy)]
-struct Newborn {
-    birth: Birth,
+pub(super) struct Newborn<'a> {
+    pub birth: Birth<'a>,
     playhead: Playhead,
     /// The space that it moves in, unless that is the world's or the emitter's.
     use_space: Option<UseSpace>,
+}
+
+/// A particle that has been followed to the present, or to its death.
+pub(super) struct Life<'a> {
+    pub newborn: Newborn<'a>,
+    pub traits: Traits,
+    pub tint: Tint,
+    /// Since its birth.
+    pub elapsed: f64,
+    pub last: State,
+    pub is_alive: bool,
 }
 
 impl<'a> Generation<'a> {
@@ -56,7 +73,15 @@ impl<'a> Generation<'a> {
         spec: &'a ParticleSpec,
         parent: Option<&ParticleSpec>,
     ) -> Self {
-        let now = &simulation.pose.transform;
+        let along_the_way = spec
+            .spawns
+            .iter()
+            .filter(|spawn| !matches!(spawn.trigger, Trigger::Death { .. }));
+        let direction = match &spec.direction {
+            Aim::Along(direction) => direction.fixed(),
+            Aim::Radial(_) => None,
+        };
+
         Self {
             simulation,
             play,
@@ -64,17 +89,30 @@ impl<'a> Generation<'a> {
             spec,
             motion: Motion::new(spec),
             parent_is_local: parent.is_some_and(|parent| parent.is_local),
-            afterlife: spec.on_death.as_ref().map(|spawn| spawn.spec.horizon()),
+            afterlife: spec.afterlife(),
+            horizons: spec
+                .spawns
+                .iter()
+                .map(|spawn| spawn.spec.horizon())
+                .collect(),
+            hindsight: along_the_way
+                .map(|spawn| spawn.spec.horizon())
+                .fold(spec.trail_lifetime(), f64::max),
             has_keys: spec.has_keys(),
             cone_cosine: spec.spread.fixed().map(cosine),
-            axis: spec.direction.fixed().map(|own| world_axis(now, own.0)),
+            axis: direction.map(|own| world_axis(&simulation.pose.transform, own.0)),
         }
     }
 
-    pub fn follow(&self, births: impl ExactSizeIterator<Item = Birth>, memory: &Memory) -> Chunk {
+    pub fn follow<'b>(
+        &self,
+        births: impl ExactSizeIterator<Item = Birth<'b>>,
+        memory: &Memory,
+    ) -> Chunk {
         let mut chunk = Chunk {
             alive: Vec::with_capacity(births.len()),
-            deaths: Vec::new(),
+            trails: Vec::new(),
+            events: vec![Vec::new(); self.spec.spawns.len()],
             states: Vec::new(),
         };
         for birth in births {
@@ -89,7 +127,7 @@ impl<'a> Generation<'a> {
         let playhead = self.playhead_at(birth);
         let lifetime = dice.within(Property::Lifetime, spec.lifetime.at(playhead));
         let elapsed = (self.play.now - birth.time).max(0.0);
-        if elapsed + SLACK >= lifetime + self.afterlife.unwrap_or(0.0) {
+        if elapsed + SLACK >= lifetime + self.afterlife {
             return;
         }
 
@@ -105,31 +143,51 @@ impl<'a> Generation<'a> {
 
         let has_expired = elapsed + SLACK >= lifetime;
         let age = if has_expired { lifetime } else { elapsed };
-        let mass = dice.within(Property::Mass, spec.mass);
-        let mut state = self.state_before(&newborn, age, memory);
-        let fate = self.motion.advance(&mut state, age, lifetime, mass);
-        if state.age > 0.0 {
-            chunk.states.push((birth.seed ^ self.memory_key, state));
+        let traits = Traits {
+            lifetime,
+            mass: dice.within(Property::Mass, spec.mass),
+            drag: dice.within(Property::Drag, spec.drag),
+        };
+
+        // What is remembered is the oldest state that is still needed.
+        let oldest = age.min((elapsed - self.hindsight).max(0.0));
+        let mut past = self.state_before(&newborn, oldest, memory);
+        let mut fate = self.motion.advance(&mut past, oldest, traits, |_| {});
+        if past.age > 0.0 {
+            chunk.states.push((birth.seed ^ self.memory_key, past));
+        }
+        if oldest < age {
+            fate = self.motion.advance(&mut past.clone(), age, traits, |_| {});
         }
 
-        match fate {
-            Fate::Flying(now) if !has_expired => {
-                chunk
-                    .alive
-                    .push(self.particle(&newborn, now, age, lifetime));
-            }
-            Fate::Flying(last) | Fate::Killed(last) => {
-                if self
-                    .afterlife
-                    .is_some_and(|afterlife| elapsed < last.age + afterlife)
-                {
-                    chunk.deaths.push(Birth {
-                        time: birth.time + last.age,
-                        place: Some(newborn.out_of_use(last).position),
-                        ..birth
-                    });
-                }
-            }
+        let mut tint = Tint::drawn(spec, dice, playhead);
+        if let Some(parent) = birth.parent.filter(|_| spec.inherits_color) {
+            tint.color *= parent.color;
+        }
+        let (Fate::Flying(last) | Fate::Killed(last)) = fate;
+        let life = Life {
+            newborn,
+            traits,
+            tint,
+            elapsed,
+            last,
+            is_alive: matches!(fate, Fate::Flying(_)) && !has_expired,
+        };
+
+        if life.is_alive {
+            chunk.alive.push(self.particle(&life));
+        }
+        if let Some(trail) = &spec.trail {
+            self.add_trail(&life, past, trail, &mut chunk.trails);
+        }
+        for (number, spawn) in spec.spawns.iter().enumerate() {
+            self.add_events(
+                &life,
+                past,
+                spawn,
+                self.horizons[number],
+                &mut chunk.events[number],
+            );
         }
     }
 
@@ -179,12 +237,27 @@ impl<'a> Generation<'a> {
         } = *newborn;
         let spec = self.spec;
         let dice = Dice(birth.seed);
-        let offset = dice.in_shape(spec.shape);
-        let direction = spec.direction.at(playhead).0;
+        let (offset, outward) = dice.in_shape(&spec.shape);
+        let direction = match &spec.direction {
+            Aim::Along(direction) => direction.at(playhead).0,
+            Aim::Radial(way) => {
+                let outward = outward
+                    .try_normalize()
+                    .unwrap_or_else(|| dice.any_way(Property::Outward));
+                if *way == Radial::Outward {
+                    outward
+                } else {
+                    -outward
+                }
+            }
+        };
 
-        let (position, axis) = match birth.place {
-            Some(place) => {
-                let place = newborn.within_use(self.in_own_space(place, birth));
+        let (position, axis) = match birth.parent {
+            Some(parent) => {
+                let place = newborn.within_use(
+                    self.out_of_parents_space(birth)
+                        .transform_point3(parent.position),
+                );
                 match newborn.use_space {
                     Some(UseSpace { axes, .. }) => (
                         place + axes * offset,
@@ -209,76 +282,119 @@ impl<'a> Generation<'a> {
             .cone_cosine
             .unwrap_or_else(|| cosine(spec.spread.at(playhead)));
         let speed = dice.within(Property::Speed, spec.speed.at(playhead));
-        State {
-            age: 0.0,
-            position,
-            velocity: dice.in_cone(axis, cone_cosine) * speed,
+        let mut velocity = dice.in_cone(axis, cone_cosine) * speed;
+
+        let inherited = spec.inherit.at(playhead);
+        if inherited != 0.0 {
+            let unit = newborn.use_space.map_or(1.0, |space| space.unit);
+            velocity += self.sources_velocity(birth) * inherited / unit;
+        }
+        State::at_birth(position, velocity)
+    }
+
+    /// Of the parent or the emitter: in the world, or in the emitter's space for a local child.
+    fn sources_velocity(&self, birth: Birth) -> DVec3 {
+        // In seconds. It looks ahead, since keys that start at a birth hold still before it.
+        const INSTANT: f64 = 1e-4;
+
+        match birth.parent {
+            Some(parent) => self
+                .out_of_parents_space(birth)
+                .transform_vector3(parent.velocity),
+            None if self.simulation.moves => {
+                let [now, next] = [0.0, INSTANT]
+                    .map(|ahead| self.play.pose(birth.time + ahead).transform.translation);
+                (next - now) / INSTANT
+            }
+            None => DVec3::ZERO,
         }
     }
 
-    /// Carries the place of a parent's death into the world, or into the emitter's space if this
+    /// From the space of a parent's events into the world, or into the emitter's space if this
     /// generation is local.
-    fn in_own_space(&self, place: DVec3, birth: Birth) -> DVec3 {
+    fn out_of_parents_space(&self, birth: Birth) -> DAffine3 {
         if self.parent_is_local == self.spec.is_local {
-            return place;
+            return DAffine3::IDENTITY;
         }
 
         let emitter = self.pose_at(birth).transform;
         if self.parent_is_local {
-            return emitter.transform_point3(place);
+            return emitter;
         }
         // A scale of zero has no inverse.
-        let local = emitter.inverse().transform_point3(place);
-        if local.is_finite() {
-            local
+        let inverse = emitter.inverse();
+        if inverse.is_finite() {
+            inverse
         } else {
-            DVec3::ZERO
+            DAffine3::ZERO
         }
     }
 
-    fn particle(&self, newborn: &Newborn, state: State, age: f64, lifetime: f64) -> Particle {
+    pub fn in_world(&self, newborn: &Newborn, state: State) -> State {
+        if !self.spec.is_local {
+            return newborn.out_of_use(state);
+        }
+        let now = &self.simulation.pose.transform;
+        State {
+            position: now.transform_point3(state.position),
+            velocity: now.transform_vector3(state.velocity),
+            ..state
+        }
+    }
+
+    /// The scale of its use at its birth, over what that is now. It keeps the earlier one.
+    pub fn unit_change(&self, newborn: &Newborn) -> f64 {
+        match (newborn.use_space, self.simulation.pose.use_space) {
+            (Some(then), Some(now)) => then.unit / now.unit,
+            _ => 1.0,
+        }
+    }
+
+    fn particle(&self, life: &Life) -> Particle {
         let Newborn {
-            birth, playhead, ..
-        } = *newborn;
+            birth,
+            playhead,
+            use_space,
+        } = life.newborn;
         let spec = self.spec;
         let dice = Dice(birth.seed);
-        let now = &self.simulation.pose;
+        let state = self.in_world(&life.newborn, life.last);
 
-        let mut state = newborn.out_of_use(state);
-        if spec.is_local {
-            state.position = now.transform.transform_point3(state.position);
-            state.velocity = now.transform.transform_vector3(state.velocity);
-        }
-
-        let life = age / lifetime;
+        let age = life.elapsed;
+        let share = age / life.traits.lifetime;
         let mut size = dice.within(Property::Size, spec.size.at(playhead));
-        size *= spec.size_over_life.at(life).unwrap_or(1.0);
-
-        // It keeps the size that its use had at its birth, whatever the emitter's scale is now.
-        let unit_now = now.use_space.map_or(1.0, |space| space.unit);
-        let unit = newborn.use_space.map_or(unit_now, |space| space.unit);
-        if unit != unit_now && spec.look.units == Units::World {
-            size *= unit / unit_now;
+        size *= spec.size_over_life.at(share).unwrap_or(1.0);
+        if spec.look().is_none_or(|look| look.units == Units::World) {
+            size *= self.unit_change(&life.newborn);
         }
 
-        let turned = dice.within(Property::AngularSpeed, spec.angular_speed) * age;
+        // A mesh stops turning where it lies. A sprite does not touch the floor with its corners.
+        let turning = match spec.mesh() {
+            Some(_) => age.min(state.rest_age.into()),
+            None => age,
+        };
+        let turned = dice.within(Property::AngularSpeed, spec.angular_speed) * turning;
+
+        let tint = life.tint.aged(spec, share);
+        let space = use_space.or(self.simulation.pose.use_space);
         Particle {
             position: state.position,
             velocity: state.velocity,
             age,
-            life,
+            life: share,
             size,
             angle: dice.within(Property::Angle, spec.angle.at(playhead)) + turned,
-            color: spec.look.color.at(playhead).0,
-            intensity: spec.look.intensity.at(playhead) as f32,
-            unit: unit as f32,
+            aspect: dice.within(Property::Aspect, spec.aspect.at(playhead)) as f32,
+            color: tint.color,
+            intensity: tint.intensity,
+            unit: space.map_or(1.0, |space| space.unit as f32),
             seed: birth.seed,
             index: birth.index,
         }
     }
 }
 
-impl Newborn {
+impl Newborn<'_> {
     fn within_use(&self, in_world: DVec3) -> DVec3 {
         match self.use_space {
             Some(UseSpace { origin, unit, .. }) => (in_world - origin) / unit,
@@ -286,7 +402,7 @@ impl Newborn {
         }
     }
 
-    fn out_of_use(&self, state: State) -> State {
+    pub fn out_of_use(&self, state: State) -> State {
         match self.use_space {
             Some(UseSpace { origin, unit, .. }) => State {
                 position: origin + state.position * unit,

@@ -4,7 +4,9 @@
 mod births;
 mod dice;
 mod generation;
+mod looks;
 mod motion;
+mod past;
 mod trajectory;
 mod turbulence;
 
@@ -15,6 +17,7 @@ use motion::{STEPS_PER_SECOND, State};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::RibbonPoint;
 use super::plays::{Play, Pose};
 use crate::base::diagnostic::Result;
 use crate::base::memory::{self, append};
@@ -39,7 +42,9 @@ pub(crate) struct Particle {
     pub size: f64,
     /// Degrees.
     pub angle: f64,
-    /// Linear, with straight alpha, as it was at its birth.
+    /// What its width is multiplied by.
+    pub aspect: f32,
+    /// Linear, with straight alpha.
     pub color: Vec4,
     pub intensity: f32,
     /// The scale of the use that it was born in, or else 1.
@@ -81,53 +86,70 @@ pub(crate) struct Simulation<'a> {
 impl<'a> Simulation<'a> {
     /// Works out the live particles a chunk at a time.
     ///
-    /// `pack` reduces a chunk to what the caller keeps of it, on any thread. `take` receives the
-    /// results in order: by generation, then by play, and then by number. It fails only if memory
-    /// runs out, or `take` does.
+    /// `pack` reduces a chunk and its trails to what the caller keeps of them, on any thread. `take`
+    /// receives the results in order: by generation, then by play, and then by number. It fails only
+    /// if memory runs out, or `take` does.
     pub fn run<T: Send>(
         &self,
         memory: &mut Memory,
-        pack: impl Fn(&'a ParticleSpec, &[Particle]) -> T + Sync,
+        pack: impl Fn(&'a ParticleSpec, &[Particle], Vec<RibbonPoint>) -> T + Sync,
         mut take: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
         let emitter = self.emitter;
-        let scheduled = |play| Births::scheduled(emitter, play);
-        let mut births_by_play: Vec<Births> = self.plays.iter().map(scheduled).collect();
         let mut states = Memory::default();
         states.reserve(memory.0.len())?;
-        let mut parent = None;
 
-        for (spec, _) in emitter.spec.generations() {
+        // Each generation that is still to come, with its parent's and its births in each play.
+        let scheduled = self
+            .plays
+            .iter()
+            .map(|play| Births::scheduled(emitter, play));
+        let mut waiting = vec![(&emitter.spec, None, scheduled.collect::<Vec<_>>())];
+
+        while let Some((spec, parent, births_by_play)) = waiting.pop() {
             let count: usize = births_by_play.iter().map(|births| births.count).sum();
             let stride = self
                 .sample
                 .map_or(1, |sample| count.div_ceil(sample).max(1));
+            let mut children = Vec::from_iter(
+                spec.spawns
+                    .iter()
+                    .map(|spawn| (&spawn.spec, Some(spec), Vec::new())),
+            );
 
-            for (play, births) in self.plays.iter().zip(&mut births_by_play) {
+            for (play, births) in self.plays.iter().zip(&births_by_play) {
                 let generation = Generation::new(self, play, spec, parent);
                 let follow_chunk = |&start: &usize| {
                     let numbers = (start..births.count).step_by(stride).take(CHUNK);
                     let chunk = generation.follow(numbers.map(|number| births.get(number)), memory);
-                    (pack(spec, &chunk.alive), chunk.deaths, chunk.states)
+                    (
+                        pack(spec, &chunk.alive, chunk.trails),
+                        chunk.events,
+                        chunk.states,
+                    )
                 };
 
                 let starts: Vec<usize> = (0..births.count).step_by(CHUNK * stride).collect();
-                let mut deaths = Vec::new();
+                let mut events = vec![Vec::new(); spec.spawns.len()];
                 for round in starts.chunks(CHUNKS_PER_ROUND) {
                     let chunks: Vec<_> = round.par_iter().map(follow_chunk).collect();
-                    for (packed, new_deaths, new_states) in chunks {
+                    for (packed, new_events, new_states) in chunks {
                         take(packed)?;
-                        append(&mut deaths, new_deaths, "particles")?;
+                        for (all, new) in events.iter_mut().zip(new_events) {
+                            append(all, new, "particles")?;
+                        }
                         states.reserve(new_states.len())?;
                         states.0.extend(new_states);
                     }
                 }
 
-                if let Some(spawn) = &spec.on_death {
-                    *births = Births::spawned(deaths, spawn.count, spawn.spec.seed);
+                for ((spawn, events), (.., births)) in
+                    spec.spawns.iter().zip(events).zip(&mut children)
+                {
+                    births.push(Births::spawned(events, spawn));
                 }
             }
-            parent = Some(spec);
+            waiting.extend(children.into_iter().rev());
         }
 
         *memory = states;
@@ -140,7 +162,7 @@ impl<'a> Simulation<'a> {
         let mut particles = Vec::new();
         self.run(
             &mut Memory::default(),
-            |_, chunk| chunk.to_vec(),
+            |_, chunk, _| chunk.to_vec(),
             |chunk| append(&mut particles, chunk, "particles"),
         )
         .unwrap();

@@ -20,8 +20,33 @@ pub(super) struct State {
     pub age: f64,
     pub position: DVec3,
     pub velocity: DVec3,
+    /// The age at which it first came to lie on the floor. Infinite until then.
+    pub rest_age: f32,
+    /// So far, up to 255. Coming to rest is the last.
+    pub bounces: u8,
 }
 
+impl State {
+    pub fn at_birth(position: DVec3, velocity: DVec3) -> Self {
+        Self {
+            age: 0.0,
+            position,
+            velocity,
+            rest_age: f32::INFINITY,
+            bounces: 0,
+        }
+    }
+}
+
+/// What a particle has drawn that its motion depends on.
+#[derive(Clone, Copy)]
+pub(super) struct Traits {
+    pub lifetime: f64,
+    pub mass: f64,
+    pub drag: f64,
+}
+
+#[derive(Clone, Copy)]
 pub(super) enum Fate {
     Flying(State),
     /// At the floor.
@@ -51,7 +76,19 @@ impl<'a> Motion<'a> {
     }
 
     /// Moves `state` to the last bounce or step before `age`, and returns the particle at `age`.
-    pub fn advance(&self, state: &mut State, age: f64, lifetime: f64, mass: f64) -> Fate {
+    /// `on_bounce` is given the state just after each bounce on the way.
+    pub fn advance(
+        &self,
+        state: &mut State,
+        age: f64,
+        traits: Traits,
+        on_bounce: impl FnMut(&State),
+    ) -> Fate {
+        let Traits {
+            lifetime,
+            mass,
+            drag,
+        } = traits;
         match self.spec.floor {
             Some(Floor::Kill { y }) if state.position.y < y => {
                 return Fate::Killed(on_floor(*state, y));
@@ -62,12 +99,12 @@ impl<'a> Motion<'a> {
 
         let path = Trajectory {
             acceleration: self.spec.gravity + self.spec.push / mass,
-            damping: self.spec.drag / mass,
+            damping: drag / mass,
         };
         let fate = if self.spec.fields.is_empty() {
-            self.along_curves(state, age, lifetime, path)
+            self.along_curves(state, age, lifetime, path, on_bounce)
         } else {
-            self.by_steps(state, age, mass, path)
+            self.by_steps(state, age, mass, path, on_bounce)
         };
 
         // Rounding, or a part of a step, can leave it a little under the floor.
@@ -86,6 +123,7 @@ impl<'a> Motion<'a> {
         age: f64,
         lifetime: f64,
         mut path: Trajectory,
+        mut on_bounce: impl FnMut(&State),
     ) -> Fate {
         match self.spec.floor {
             None => {}
@@ -111,13 +149,23 @@ impl<'a> Motion<'a> {
                 };
                 let landed = on_floor(path.after(state, flight), y);
                 *state = bounced(landed, restitution, friction, path.acceleration.y);
+                if state.bounces != landed.bounces {
+                    on_bounce(state);
+                }
             },
         }
 
         Fate::Flying(path.after(state, age - state.age))
     }
 
-    fn by_steps(&self, state: &mut State, age: f64, mass: f64, path: Trajectory) -> Fate {
+    fn by_steps(
+        &self,
+        state: &mut State,
+        age: f64,
+        mass: f64,
+        path: Trajectory,
+        mut on_bounce: impl FnMut(&State),
+    ) -> Fate {
         let mut steps = (state.age * STEPS_PER_SECOND).round();
         loop {
             let acceleration = path.acceleration + self.field_force(state.position) / mass;
@@ -133,7 +181,7 @@ impl<'a> Motion<'a> {
                 let crossing = State {
                     age: state.age + share * STEP,
                     position: state.position.lerp(next.position, share),
-                    velocity: next.velocity,
+                    ..next
                 };
                 if crossing.age <= age + SLACK {
                     return Fate::Killed(on_floor(crossing, y));
@@ -142,6 +190,9 @@ impl<'a> Motion<'a> {
 
             if next.age > age {
                 return Fate::Flying(self.step(state, acceleration, path.damping, age - state.age));
+            }
+            if next.bounces != state.bounces {
+                on_bounce(&next);
             }
             *state = next;
         }
@@ -157,6 +208,7 @@ impl<'a> Motion<'a> {
             age: from.age + seconds,
             position: from.position + velocity * seconds,
             velocity,
+            ..*from
         };
 
         match self.spec.floor {
@@ -224,16 +276,19 @@ fn bounced(state: State, restitution: f64, friction: f64, pull: f64) -> State {
     let slowest = (-pull * SHORTEST_HOP / 2.0).max(0.0) * 1.001;
 
     // Lying on the floor is no bounce, and costs no speed.
-    let kept = if impact > slowest {
-        1.0 - friction
-    } else {
-        1.0
-    };
+    let is_bounce = impact > slowest;
+    let kept = if is_bounce { 1.0 - friction } else { 1.0 };
     let rebound = impact * restitution;
     let rise = if rebound > slowest { rebound } else { 0.0 };
 
     State {
         velocity: (state.velocity * kept).with_y(rise),
+        rest_age: if rise == 0.0 {
+            state.rest_age.min(state.age as f32)
+        } else {
+            state.rest_age
+        },
+        bounces: state.bounces.saturating_add(is_bounce.into()),
         ..state
     }
 }

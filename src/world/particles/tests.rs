@@ -322,7 +322,7 @@ fn neither_history_nor_threads_change_a_particle() {
                 simulate(&scene, time, |simulation| {
                     simulation.run(
                         &mut memory,
-                        |_, chunk| chunk.to_vec(),
+                        |_, chunk, _| chunk.to_vec(),
                         |chunk| append(&mut last, chunk, "particles"),
                     )
                 })

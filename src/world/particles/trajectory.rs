@@ -30,6 +30,7 @@ impl Trajectory {
             age: from.age + seconds,
             position: from.position + from.velocity * glide + self.acceleration * fall,
             velocity: from.velocity * (1.0 - self.damping * glide) + self.acceleration * glide,
+            ..*from
         }
     }
 

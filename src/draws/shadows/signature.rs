@@ -1,4 +1,4 @@
-//! What an object puts into a shadow map, and whether a map would come out as before.
+//! Whether a shadow map would come out as before.
 
 use std::hash::Hash;
 
@@ -6,65 +6,9 @@ use bytemuck::{bytes_of, cast_slice};
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::asset::surface::Blend;
-use crate::draws::layer::{Arranger, UnsortedLayer};
-use crate::draws::sprite_builder::SpriteBuilder;
-use crate::draws::{Draw, DrawList, Sprite, SpriteForm, is_uniform_cloud};
-use crate::scene::object::Body;
+use crate::draws::{Draw, DrawList, Sprite};
 use crate::scene::picture::SpritePicture;
 use crate::scene::shader::Shader;
-
-/// Sprites turn to the light as they would to a camera, so their shadows are whole from any side.
-pub(in crate::draws) fn add_caster<'a>(
-    layer: &mut UnsortedLayer<'a>,
-    arranger: Arranger<'a>,
-    object: usize,
-) {
-    let Arranger { world, view, .. } = arranger;
-    let builder = SpriteBuilder::new(world, view, object);
-    let turned = |mut sprite: Sprite| {
-        if view.is_perspective() {
-            sprite.style = sprite.style.facing_lamp();
-        }
-        sprite
-    };
-
-    match &world.scene.objects[object].body {
-        Body::Mesh(body) => {
-            for part in body.parts.iter() {
-                if part.can_cast_shadow() && body.instances > 0 && !part.mesh.indices.is_empty() {
-                    layer.add(Draw::Mesh {
-                        object,
-                        body,
-                        part,
-                        half: None,
-                    });
-                }
-            }
-        }
-        Body::Billboard(billboard) => layer.sprites.push(turned(builder.billboard(billboard))),
-        Body::Points(points) => {
-            let sprite_of = builder.points(points);
-            if is_uniform_cloud(world.scene, points) {
-                layer.add(Draw::Cloud {
-                    points,
-                    first: turned(sprite_of(0)),
-                    form: SpriteForm::Quads,
-                });
-            } else {
-                layer.add_sprites(points.cloud.positions.len(), |at| turned(sprite_of(at)));
-            }
-        }
-        Body::Emitter(_) => {
-            for swarm in world.swarms(object) {
-                if swarm.spec.look.can_cast_shadow() {
-                    let sprite_of = builder.particles(swarm);
-                    layer.add_sprites(swarm.particles.len(), |at| turned(sprite_of(at)));
-                }
-            }
-        }
-        Body::Group | Body::Use | Body::Camera | Body::Light(_) => {}
-    }
-}
 
 /// Equal for two lists of casters that give the same map. `load` tells one loaded scene from
 /// another, and counts only for what depends on more than a mesh and its place.
@@ -74,6 +18,7 @@ pub(crate) fn signature(list: &DrawList, load: u64) -> u128 {
     hasher.update(bytes_of(&view.projection()));
     hasher.update(bytes_of(&view.axes));
     hasher.update(bytes_of(&view.eye()));
+    hasher.update(cast_slice(&list.details.0));
     (view.size, world.scene.builtins.id).hash(&mut hasher);
 
     let add_shader = |hasher: &mut Xxh3, shader: Option<&Shader>, object: usize| {
@@ -102,6 +47,9 @@ pub(crate) fn signature(list: &DrawList, load: u64) -> u128 {
             }
             Draw::Mesh {
                 object, body, part, ..
+            }
+            | Draw::MeshParticles {
+                object, body, part, ..
             } => {
                 hasher.update(bytes_of(&world.transforms[*object]));
                 hasher.update(bytes_of(&body.origin));
@@ -110,7 +58,10 @@ pub(crate) fn signature(list: &DrawList, load: u64) -> u128 {
                 let material = &part.material;
                 let surface = &material.surface;
                 let picture = material.picture.as_ref().map(|tiled| &tiled.picture);
-                let has_holes = surface.blend != Blend::Opaque || surface.transmission.is_some();
+                let has_holes = surface.blend != Blend::Opaque
+                    || material.features.dissolve
+                    || material.features.reveal
+                    || surface.transmission.is_some();
                 if has_holes || picture.is_some() || material.shader.is_some() {
                     load.hash(&mut hasher);
                     if material.keyed.is_some() || picture.is_some_and(SpritePicture::varies) {
