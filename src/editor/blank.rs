@@ -7,6 +7,7 @@ use super::Viewer;
 use crate::base::bounds::Bounds;
 use crate::base::color;
 use crate::base::diagnostic::Diagnostic;
+use crate::document::Tonemap;
 use crate::draws::{View, Whereabouts};
 use crate::render::Finish;
 use crate::scene::emitter::Emitter;
@@ -17,6 +18,8 @@ use crate::world::World;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Fullness {
     Blank,
+    /// Of one colour, which may be what the finish has made of the background.
+    Even,
     /// Under a hundredth.
     NearlyBlank,
     Filled,
@@ -26,7 +29,10 @@ impl Fullness {
     /// `background` is linear, with straight alpha.
     fn of(picture: &RgbaImage, background: Vec4) -> Self {
         let [r, g, b] = background.truncate().to_array().map(color::encode_byte);
-        let background = [r, g, b, (background.w * 255.0).round() as u8];
+        Self::against(picture, [r, g, b, (background.w * 255.0).round() as u8])
+    }
+
+    fn against(picture: &RgbaImage, background: [u8; 4]) -> Self {
         let is_background = |pixel: &[u8; 4]| {
             let is_clear = pixel[3] == 0 && background[3] == 0;
             is_clear || (0..4).all(|channel| pixel[channel].abs_diff(background[channel]) <= 1)
@@ -50,23 +56,30 @@ impl Fullness {
 impl Viewer {
     /// Of a picture that was drawn with `finish`.
     pub fn fullness(&self, picture: &RgbaImage, finish: Finish) -> Fullness {
-        let background = if finish.transparent {
-            Vec4::ZERO
-        } else {
-            self.scene
-                .atmosphere
-                .background
-                .at(self.scene.own_playhead(self.time, 0))
-                .0
-        };
-        Fullness::of(picture, background)
+        if finish.transparent {
+            return Fullness::of(picture, Vec4::ZERO);
+        }
+
+        let atmosphere = &self.scene.atmosphere;
+        let playhead = self.scene.own_playhead(self.time, 0);
+        let fullness = Fullness::of(picture, atmosphere.background.at(playhead).0);
+        let changes_colors = atmosphere.tonemap != Tonemap::Clip
+            || atmosphere.exposure.at(playhead) != 0.0
+            || atmosphere.bloom.is_some();
+        if fullness == Fullness::Filled
+            && changes_colors
+            && Fullness::against(picture, picture[(0, 0)].0) == Fullness::Blank
+        {
+            return Fullness::Even;
+        }
+        fullness
     }
 
     /// A warning for the picture at the current time. A nearly blank one may be just what was
     /// meant, so it gets one only if particles are still to come.
     pub fn explain(&mut self, fullness: Fullness) -> Option<Diagnostic> {
         let what = match fullness {
-            Fullness::Blank => "the picture is blank",
+            Fullness::Blank | Fullness::Even => "the picture is blank",
             Fullness::NearlyBlank => "the picture is nearly blank",
             Fullness::Filled => return None,
         };
@@ -74,8 +87,12 @@ impl Viewer {
         let (world, view) = self.sight().ok()?;
         let Reason { why, remedy } = match too_early(&world) {
             Some(reason) => reason,
-            None if fullness == Fullness::Blank => nothing_to_see(&world, &view),
-            None => return None,
+            None => match (fullness, best_whereabouts(&world, &view)) {
+                // Something of one colour may fill the picture.
+                (Fullness::Even, Some(Whereabouts::InView)) => return None,
+                (Fullness::Blank | Fullness::Even, best) => nothing_to_see(&world, best),
+                _ => return None,
+            },
         };
         Some(Diagnostic::warning(format!("{what}: {why}")).hint(remedy))
     }
@@ -166,11 +183,14 @@ fn outline(world: &World, object: usize) -> Vec<Vec<DVec3>> {
     outlines
 }
 
-fn nothing_to_see(world: &World, view: &View) -> Reason {
-    let objects = &world.scene.objects;
+/// Of what comes nearest to being seen. None if there is nothing.
+fn best_whereabouts(world: &World, view: &View) -> Option<Whereabouts> {
     let outlines = world.shown().flat_map(|(number, _)| outline(world, number));
-    let best = outlines.map(|points| view.whereabouts(&points)).max();
+    outlines.map(|points| view.whereabouts(&points)).max()
+}
 
+fn nothing_to_see(world: &World, best: Option<Whereabouts>) -> Reason {
+    let objects = &world.scene.objects;
     let has_emitter = world
         .shown()
         .any(|(_, object)| matches!(object.body, Body::Emitter(_)));

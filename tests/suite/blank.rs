@@ -96,3 +96,17 @@ fn a_picture_that_may_be_meant_gets_no_warning() {
         );
     }
 }
+
+#[test]
+fn a_blank_picture_is_known_whatever_the_finish() {
+    for finish in ["tonemap: Filmic", "tonemap: Neutral", "exposure: 2"] {
+        let with = |billboard: &str| {
+            let text = format!(
+                r##"Scene(background: "#345", {finish}, {DEEP}, objects: [Billboard({billboard})])"##
+            );
+            warnings(&text, "-o a.png")
+        };
+        assert!(with("position: (0, 0, 9)").contains("everything is behind the camera"));
+        assert_eq!(with("size: 50"), "");
+    }
+}
