@@ -412,7 +412,7 @@ fn a_first_rate_counts_towards_the_limit_only_while_it_holds() {
         let Body::Emitter(emitter) = &scene.objects[0].body else {
             panic!("not an emitter")
         };
-        assert_eq!(emitter.peak(None), f64::from(births));
+        assert_eq!(emitter.peak(None).particles, f64::from(births));
         assert_eq!(particles(&scene, 1.0).len(), births as usize);
     }
 }

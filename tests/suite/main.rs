@@ -41,6 +41,7 @@ mod shadertoy;
 mod shadows;
 mod sprite_limits;
 mod sprites;
+mod surfaces;
 mod systems;
 mod time;
 mod uniforms;

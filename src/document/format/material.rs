@@ -136,7 +136,8 @@ impl Material {
             report.error(self.transmission.span, message);
         }
 
-        let moves_uvs = self.uv_offset.is_stated || self.uv_scroll.is_stated;
+        let moves_uvs =
+            self.uv_offset.fixed() != Some(DVec2::ZERO) || *self.uv_scroll != DVec2::ZERO;
         if moves_uvs && self.texture.is_none() && self.bump.is_none() {
             let message =
                 "`uv_offset` and `uv_scroll` move a `texture` or a `bump`, and there is none";

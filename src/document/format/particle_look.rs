@@ -84,11 +84,11 @@ impl ParticleLookFields {
                 "`stretch` needs a sprite that faces the camera",
             );
         }
-        for (name, is_stated, span) in [
+        for (name, is_asked_for, span) in [
             ("material", self.material.is_stated, self.material.span),
-            ("align", self.align.is_stated, self.align.span),
+            ("align", *self.align != Align::Tumble, self.align.span),
         ] {
-            if is_stated && self.geometry.is_none() {
+            if is_asked_for && self.geometry.is_none() {
                 report.error(
                     span,
                     format!("`{name}` is for particles that have a `geometry`"),

@@ -97,7 +97,7 @@ fn smooth_takes_its_slopes_from_the_neighbours() {
 fn an_overshoot_stops_at_the_range_of_the_field() {
     let keys = "[(0, 8), (1, 0, Smooth), (2, 0, Smooth)]";
     assert_values(keys, &[(1.5, -0.5)]);
-    let intensity = billboard(&format!("intensity: {keys}")).look.intensity;
+    let intensity = billboard(&format!("intensity: {keys}")).tint.intensity;
     assert_eq!(intensity.at(at(1.5)), 0.0);
 }
 
@@ -131,7 +131,7 @@ fn a_time_in_microseconds_reaches_the_key_that_it_was_rounded_from() {
 #[test]
 fn colours_mix_premultiplied_in_linear_light() {
     let color = billboard(r##"color: [(0, "red"), (1, "blue"), (2, "#0f00")]"##)
-        .look
+        .tint
         .color;
     assert_eq!(color.at(at(0.5)).0, Vec4::new(0.5, 0.0, 0.5, 1.0));
     assert_eq!(color.at(at(1.5)).0, Vec4::new(0.0, 0.0, 1.0, 0.5));
@@ -182,7 +182,7 @@ fn noises_move_together_only_with_one_seed() {
         };
         let first = samples(&stated.angle, at(0.0));
         [
-            first == samples(&stated.look.intensity, at(0.0)),
+            first == samples(&stated.tint.intensity, at(0.0)),
             first == samples(&stated.angle, other_owner),
         ]
     };

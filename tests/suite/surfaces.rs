@@ -1,0 +1,291 @@
+//! What effects do to surfaces and sprites: shapes, blends, dissolves, rims and order.
+
+use std::f64::consts::PI;
+
+use crate::harness::*;
+
+#[track_caller]
+fn assert_near(found: f64, expected: f64, share: f64) {
+    assert!(
+        (found / expected - 1.0).abs() <= share,
+        "{found} is not {expected}"
+    );
+}
+
+/// Fills the picture of `FLAT`.
+fn quad(material: &str) -> String {
+    format!("Mesh(geometry: Quad(2), material: Material(unlit: true, {material})),")
+}
+
+/// Of the centre of a pixel in the middle row, where 1 is the edge of the picture.
+fn radius_at(x: u32) -> f64 {
+    (f64::from(x) - 99.5).hypot(0.5) / 100.0
+}
+
+#[test]
+fn a_glow_follows_its_formula_and_has_no_rim() {
+    let picture = render(FLAT, "Billboard(size: 2, sprite: Glow)");
+    for x in [100, 110, 130, 160] {
+        let r = radius_at(x);
+        let alpha = (1.0 - r * r).powi(2) * (0.6 - 6.0 * r.hypot(0.1)).exp();
+        picture.shows(x, 100, grey(alpha));
+    }
+
+    let bright = "Billboard(size: 2, sprite: Glow, intensity: 100, blend: Additive)";
+    render(FLAT, bright).shows(199, 100, BLACK);
+}
+
+#[test]
+fn a_flare_has_as_many_rays_as_it_says() {
+    for rays in [3, 4, 7] {
+        let flare = format!("Billboard(size: 2, sprite: Flare({rays}), intensity: 8)");
+        let picture = render(FLAT, &flare);
+        let is_lit = |degrees: i32| {
+            let (sine, cosine) = f64::from(degrees).to_radians().sin_cos();
+            picture.at((100.0 - 50.0 * sine) as u32, (100.0 - 50.0 * cosine) as u32)[0] > 60
+        };
+        let crossed = (0..360)
+            .step_by(3)
+            .filter(|at| is_lit(*at) && !is_lit(at + 3));
+        assert_eq!(crossed.count(), rays);
+        assert!(is_lit(0));
+    }
+}
+
+#[test]
+fn polygons_and_feathered_rings_have_their_areas() {
+    let area = |sprite: &str| render(FLAT, &format!("Billboard(size: 2, sprite: {sprite})")).area();
+    for (sides, inner) in [(3.0, 0.0), (6.0, 0.0), (5.0, 0.6)] {
+        let whole = 0.5 * sides * (2.0 * PI / sides).sin() * 1e4;
+        let found = area(&format!("Polygon({sides}, {inner})"));
+        assert_near(found, whole * (1.0 - inner * inner), 0.005);
+    }
+
+    // A smooth step covers half of its width.
+    let ring = PI * (1.0 - 0.25) * 1e4;
+    assert_near(area("Ring(0.5, 1)"), ring * 0.5, 0.01);
+    assert_near(area("Ring(0.5, 0.4)"), ring * 0.8, 0.01);
+}
+
+#[test]
+fn each_particle_has_a_puff_of_its_own() {
+    let folder = Folder::with(scene(
+        FLAT,
+        "Emitter(rate: 1, lifetime: 0.9, speed: 0, size: 2, sprite: Puff)",
+    ));
+    let first = folder.shoot("--time 0.2");
+    assert!(first == folder.shoot("--time 0.6"));
+    assert!(first.largest_difference(&folder.shoot("--time 1.2")) > 50);
+}
+
+#[test]
+fn reveal_draws_that_share_of_u() {
+    assert_eq!(render(FLAT, &quad("reveal: 0.3")).extent(), [0, 0, 60, 200]);
+
+    let ring =
+        "Mesh(rotation: (90, 0, 0), geometry: Band(inner: (0.5, 0), outer: (1, 0), segments: 256),
+        material: Material(unlit: true, reveal: 0.25))";
+    let picture = render(FLAT, ring);
+    assert_near(picture.area(), PI * 0.75e4 / 4.0, 0.01);
+    assert_eq!(picture.extent(), [100, 100, 200, 200]);
+}
+
+#[test]
+fn uvs_move_by_their_offset_and_with_time() {
+    let folder = Folder::new();
+    folder.paint_quarters("q.png");
+    let texture = r#"texture: Image("q.png"), filter: Nearest"#;
+
+    let shifted = folder.render(FLAT, &quad(&format!("{texture}, uv_offset: (0.5, 0)")));
+    assert_eq!(shifted.quarters(), [GREEN, RED, WHITE, BLUE]);
+
+    let still = folder.render(FLAT, &quad(&format!("{texture}, uv_scroll: (0, 0.25)")));
+    assert_eq!(still.quarters(), [RED, GREEN, BLUE, WHITE]);
+    for time in [2, 999_998] {
+        let later = folder.shoot(&format!("--time {time}"));
+        assert_eq!(later.quarters(), [BLUE, WHITE, RED, GREEN]);
+    }
+}
+
+#[test]
+fn brightness_multiplies_the_shaded_colour() {
+    let picture = render(FLAT, &quad(r##"color: "#404040", brightness: 6"##));
+    picture.shows(100, 100, grey(6.0 * linear(0x40)));
+}
+
+#[test]
+fn a_rim_follows_its_formula() {
+    for look in [r#"color: "black""#, r##"color: "#0000", blend: Alpha"##] {
+        let ball = format!(
+            "Mesh(geometry: Sphere(radius: 1, segments: 256), material: Material(unlit: true, {look}, rim: Rim(power: 2)))"
+        );
+        let picture = render(FLAT, &ball);
+        picture.shows(100, 100, BLACK);
+
+        let rim = (1.0 - (1.0 - radius_at(190).powi(2)).sqrt()).powi(2);
+        let found = linear(picture.at(190, 100)[0]);
+        // Where it is blended, it is both the colour and the alpha.
+        let expected = if look.contains("Alpha") {
+            rim * rim
+        } else {
+            rim
+        };
+        assert_near(found, expected, 0.03);
+    }
+}
+
+#[test]
+fn a_dissolve_eats_its_share() {
+    for amount in [0.0, 0.2, 0.5, 0.8, 1.0] {
+        let dissolve = format!("dissolve: Dissolve(amount: {amount}, scale: 24)");
+        for object in [quad(&dissolve), format!("Billboard(size: 2, {dissolve})")] {
+            let left = render(FLAT, &object).area() / 4e4;
+            assert!((left - (1.0 - amount)).abs() < 0.05, "{left}: {object}");
+        }
+    }
+
+    let edged = r#"color: "black", dissolve: Dissolve(0.3, 24, 0.2, "white")"#;
+    assert_near(render(FLAT, &quad(edged)).area(), 0.2 * 4e4, 0.15);
+}
+
+#[test]
+fn a_particle_dissolves_and_dims_over_its_life() {
+    let after_half = |fields: &str| {
+        let one = format!(
+            "Emitter(rate: 0, bursts: [Burst(count: 1)], speed: 0, lifetime: 2, size: 2, sprite: Square, {fields})"
+        );
+        Folder::with(scene(FLAT, &one)).shoot("--time 1").area() / 4e4
+    };
+    let dissolving = "dissolve: Dissolve(scale: 24), dissolve_over_life: [(0, 0), (1, 0.6)]";
+    assert_near(after_half(dissolving), 0.7, 0.07);
+    assert_near(
+        after_half("intensity_over_life: [(0, 0), (1, 0.6)]"),
+        0.3,
+        0.01,
+    );
+    assert_near(after_half("aspect: 0.25"), 0.25, 0.01);
+}
+
+#[test]
+fn what_is_eaten_away_is_not_picked() {
+    let folder = Folder::with(scene(FLAT, &quad("reveal: 0.5")));
+    let picks = &folder.dump("--pick 50,100 --pick 150,100")["picks"];
+    assert_eq!(picks[0]["object"], "mesh#1");
+    assert!(picks[1]["object"].is_null());
+}
+
+#[test]
+fn multiply_darkens_what_is_behind_and_leaves_its_alpha() {
+    let wall = r##"Mesh(position: (0, 0, -1), geometry: Quad((1, 2)), material: Material(unlit: true, color: "#c0c0c0")),"##;
+    let look = r##"color: "#80808080", blend: Multiply"##;
+    for stain in [quad(look), format!("Billboard(size: 2, {look})")] {
+        let folder = Folder::with(scene(FLAT, &format!("{wall} {stain}")));
+        let factor = 1.0 + (linear(0x80) - 1.0) * 128.0 / 255.0;
+        let picture = folder.shoot("--transparent");
+        picture.shows(100, 100, grey(linear(0xc0) * factor));
+        assert_eq!([100, 10].map(|x| picture.0[(x, 100)][3]), [255, 0]);
+    }
+}
+
+#[test]
+fn distortions_shift_the_picture_by_strength_times_alpha_and_add_up() {
+    let bar = "Billboard(position: (0.5, 0, -1), size: (0.1, 0.02)),";
+    let columns = |haze: &str| {
+        let [left, _, right, _] = render(FLAT, &format!("{bar} {haze}")).extent();
+        [left, right]
+    };
+    assert_eq!(columns(""), [145, 155]);
+
+    let haze = "Billboard(size: 2, blend: Distort(0.05)),";
+    assert_eq!(columns(haze), [155, 165]);
+    assert_eq!(columns(&haze.repeat(2)), [165, 175]);
+    assert_eq!(columns(&quad("blend: Distort(-0.05)")), [135, 145]);
+
+    let faint = r##"Billboard(size: 2, color: "#fff3", blend: Distort(0.05))"##;
+    assert_eq!(columns(faint), [147, 157]);
+    let hidden = "Billboard(position: (0, 0, -3), size: 2, blend: Distort(0.05)),";
+    let wall = r#"Billboard(position: (0, 0, -2), size: 3, color: "black", blend: Opaque)"#;
+    assert_eq!(columns(&format!("{hidden} {wall}")), [145, 155]);
+}
+
+#[test]
+fn a_lit_sprite_takes_light_and_shadow() {
+    let sun = |direction: &str| {
+        format!(
+            "{FLAT}, lights: [Directional(direction: {direction}, intensity: 0.5, shadows: true)]"
+        )
+    };
+    let puff = "Billboard(size: 1, sprite: Circle, lit: true),";
+    render(&sun("(0, 0, -1)"), puff).shows(100, 100, grey(0.5));
+
+    let from_left = render(&sun("(1, 0, 0)"), puff);
+    assert!(linear(from_left.at(55, 100)[0]) > 0.4);
+    from_left.shows(145, 100, BLACK);
+
+    let wall = "Mesh(position: (-3, 0, 0), geometry: Box((0.1, 4, 4)))";
+    render(&sun("(1, 0, 0)"), &format!("{puff} {wall}")).shows(55, 100, BLACK);
+}
+
+#[test]
+fn a_higher_order_is_drawn_later_whatever_the_depth() {
+    let near = r#"Billboard(position: (0, 0, 1), color: "red"),"#;
+    let far = r#"Billboard(color: "blue")"#;
+    let far_mesh = quad(r#"color: "blue", blend: Alpha"#);
+    for far in [far, &far_mesh] {
+        for (order, shown) in [(-1, RED), (0, RED), (1, BLUE)] {
+            let objects = format!("{near} Group(order: {order}, children: [{far}])");
+            assert_eq!(render(FLAT, &objects).middle(), shown);
+        }
+    }
+}
+
+#[test]
+fn a_flat_sprite_has_its_top_towards_minus_z_and_wins_against_the_floor() {
+    let folder = Folder::new();
+    folder.paint_quarters("q.png");
+    let floor =
+        r#"Mesh(geometry: Plane((50, 50)), material: Material(unlit: true, color: "black")),"#;
+    let decal = r#"Billboard(size: 2, facing: Flat, sprite: Image("q.png"), filter: Nearest)"#;
+    let above =
+        "cameras: [Camera(position: (0, 5, 0), up: (0, 0, -1), projection: Orthographic(2))]";
+    let picture = folder.render(above, &format!("{floor} {decal}"));
+    assert_eq!(picture.quarters(), [RED, GREEN, BLUE, WHITE]);
+
+    let aslant = "cameras: [Camera(position: (3, 1, 4))]";
+    for blend in ["Alpha", "Opaque"] {
+        let decal = format!("Billboard(size: 3, facing: Flat, blend: {blend})");
+        let alone = render(aslant, &decal).area();
+        assert_near(
+            render(aslant, &format!("{floor} {decal}")).area(),
+            alone,
+            0.001,
+        );
+    }
+}
+
+#[test]
+fn a_flipbook_crossfades_and_starts_at_random() {
+    let folder = Folder::new();
+    folder.paint_quarters("q.png");
+    let fields = format!(r#"{FLAT}, atlases: {{"q": Grid(image: "q.png", columns: 2, rows: 2)}}"#);
+
+    let fading = r#"Flipbook(atlas: "q", fps: 1, crossfade: true)"#;
+    for object in [
+        format!("Billboard(size: 2, sprite: {fading})"),
+        quad(&format!("texture: {fading}")),
+    ] {
+        folder.render(&fields, &object);
+        let [less, more] = [grey(0.25)[0], grey(0.75)[0]];
+        folder.shoot("--time 0.25").shows(100, 100, [more, less, 0]);
+        // From the last frame, which is white, round to the first.
+        folder
+            .shoot("--time 3.75")
+            .shows(100, 100, [255, less, less]);
+    }
+
+    let crowd = r#"Emitter(rate: 0, bursts: [Burst(count: 4000)], shape: Box((2, 2, 0)), speed: 0,
+        sprite: Flipbook(atlas: "q", start: Random))"#;
+    let picture = folder.render(&fields, crowd);
+    // Two of the four frames have red in them.
+    assert_near(picture.area(), 2e4, 0.1);
+}
