@@ -66,6 +66,7 @@ impl<'a> SpriteBuilder<'a> {
         sprite.size *= self.billboard_scale(billboard);
         sprite.position = self.relative_to_eye(self.transform.translation);
         sprite.angle = sprite_angle(&billboard.angle, self.playhead);
+        sprite.soft = (billboard.soft * self.world.unit(self.object)) as f32;
         // A flat one has the object's own axes, mirrored or not.
         if look.facing != Facing::Flat {
             sprite.style = sprite.style.mirrored(self.mirrored_axes());

@@ -214,6 +214,7 @@ pub(crate) struct Billboard {
     /// In degrees.
     pub angle: Keyed<f64>,
     pub on_top: bool,
+    pub soft: f64,
     pub seed: u64,
 }
 

@@ -289,3 +289,12 @@ fn a_flipbook_crossfades_and_starts_at_random() {
     // Two of the four frames have red in them.
     assert_near(picture.area(), 2e4, 0.1);
 }
+
+#[test]
+fn a_soft_billboard_fades_as_it_nears_a_surface() {
+    let wall = quad(r#"color: "black""#);
+    for (gap, alpha) in [(0.5, 0.25), (3.0, 1.0)] {
+        let near = format!("{wall} Billboard(position: (0, 0, {gap}), soft: 2)");
+        render(FLAT, &near).shows(100, 100, grey(alpha));
+    }
+}

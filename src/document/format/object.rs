@@ -172,8 +172,20 @@ record! {
 
         /// Draws it over everything.
         on_top: bool = false, also_called: ["no_depth_test", "depth_test", "overlay"];
+
+        /// Fades it out over this distance in front of anything opaque.
+        soft: f64 = 0, range: NotNegative, also_called: ["proximity_fade", "depth_fade"];
     }
     also_called: ["Sprite", "Sprite3D", "Label", "Label3D"];
+}
+
+impl Billboard {
+    fn check(&self, report: &Report) {
+        self.look.paint.check_soft(&self.soft, report);
+        if *self.on_top && *self.soft > 0.0 {
+            report.error(self.soft.span, "`soft` cannot go with `on_top`");
+        }
+    }
 }
 
 /// The width is in two parts, so that keys can go from a bare height to `(width, height)`.

@@ -157,12 +157,16 @@ impl Builder<'_> {
             );
         }
 
+        let look = self.look(StatedLook {
+            tint: Some(&stated.tint),
+            facing: *stated.facing,
+            ..StatedLook::of_sprite(&stated.sprite, &stated.look, height)
+        })?;
+        self.sprite_classes[look.class].features.soft_edges |= *stated.soft > 0.0;
+
         Ok(Billboard {
-            look: self.look(StatedLook {
-                tint: Some(&stated.tint),
-                facing: *stated.facing,
-                ..StatedLook::of_sprite(&stated.sprite, &stated.look, height)
-            })?,
+            look,
+            soft: *stated.soft,
             size: stated.size.value.clone(),
             angle: stated.angle.value.clone(),
             on_top: *stated.on_top,
