@@ -36,7 +36,16 @@ impl Trail {
     pub fn step(&self) -> f64 {
         // A quick swing needs many points a second, and a long trail more than a few.
         const PER_SECOND: f64 = 480.0;
-        self.lifetime / (self.lifetime * PER_SECOND).clamp(32.0, 512.0)
+        const FEWEST_PER_SECOND: f64 = 60.0;
+
+        let span = self.span();
+        let of_long_trail = (span * FEWEST_PER_SECOND).min(8192.0);
+        span / (span * PER_SECOND).clamp(32.0, 512.0).max(of_long_trail)
+    }
+
+    /// The longest stretch of its clock that it shows, in seconds. It is above 0.
+    pub fn span(&self) -> f64 {
+        self.lifetime.min(self.stop - self.start).max(1e-3)
     }
 }
 
@@ -49,9 +58,9 @@ impl ParticleTrail {
     /// There are many such trails, so each has few segments.
     pub const SEGMENTS: f64 = 20.0;
 
-    /// Of a particle's age, from one point to the next.
-    pub fn step(&self) -> f64 {
-        self.lifetime / Self::SEGMENTS
+    /// Of the age of a particle that lives for `lifetime`, from one point to the next.
+    pub fn step(&self, lifetime: f64) -> f64 {
+        self.lifetime.min(lifetime) / Self::SEGMENTS
     }
 }
 

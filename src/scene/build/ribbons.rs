@@ -52,9 +52,13 @@ impl Builder<'_> {
         // Each lap's piece has ends of its own.
         let laps = lap.map_or(0.0, |lap| trail.lifetime / lap);
         self.placed(stated.trail.lifetime.span, limits::LAPS.check(laps))?;
+        let shown = match lap {
+            Some(_) => trail.lifetime.min(trail.span() * (laps + 2.0)),
+            None => trail.span(),
+        };
         self.totals
             .segments
-            .add(trail.lifetime / trail.step() + 2.0 * (laps + 2.0))?;
+            .add(shown / trail.step() + 2.0 * (laps + 2.0))?;
         self.is_animated = true;
         Ok(trail)
     }

@@ -87,7 +87,7 @@ impl Generation<'_> {
 
         let start = points.len();
         let tail = (life.elapsed - trail.lifetime).max(0.0);
-        for age in sample_times(tail, life.last.age, trail.step()) {
+        for age in sample_times(tail, life.last.age, trail.step(life.traits.lifetime)) {
             let state = self.in_world(&life.newborn, self.state_at(life, &mut past, age));
             let tint = life.tint.aged(self.spec, age / life.traits.lifetime);
             points.push(RibbonPoint {
