@@ -16,6 +16,7 @@ use crate::scene::clock::Reading;
 use crate::scene::object::Body;
 use crate::scene::parts::Part;
 use crate::scene::picture::SpritePicture;
+use crate::scene::ribbon::BeamEnd;
 use crate::scene::shader::Shader;
 use crate::scene::sprite::Look;
 
@@ -65,7 +66,7 @@ pub(super) fn warn(scene: &Scene, own: &Part, written: &[Written]) {
         }));
     }
 
-    // Whether an object, or any that it carries, can be seen at its seam or steers a camera there.
+    // Whether an object, or any that it carries, can be seen at its seam or steers what is.
     let mut is_seen = vec![false; subjects.len()];
     for camera in &scene.cameras {
         let is_there = match camera.mount {
@@ -74,6 +75,13 @@ pub(super) fn warn(scene: &Scene, own: &Part, written: &[Written]) {
         };
         if let Some(target) = camera.looks_at {
             is_seen[target] |= is_there;
+        }
+    }
+    for (object, subject) in scene.objects.iter().zip(&subjects) {
+        if let Body::Beam(beam) = &object.body
+            && let BeamEnd::Object(end) = beam.end
+        {
+            is_seen[end] |= subject.as_ref().is_some_and(Subject::shows);
         }
     }
     for (number, object) in scene.objects.iter().enumerate().rev() {
