@@ -302,9 +302,13 @@ impl<'a> Generation<'a> {
                 .out_of_parents_space(birth)
                 .transform_vector3(parent.velocity),
             None if self.simulation.moves => {
-                let [now, next] = [0.0, INSTANT]
+                let [now, next, later] = [0.0, INSTANT, 2.0 * INSTANT]
                     .map(|ahead| self.play.pose(birth.time + ahead).transform.translation);
-                (next - now) / INSTANT
+
+                // A jump is no velocity, and falls within only one of the two instants.
+                let (way, way_after) = (next - now, later - next);
+                let jumps = way.length() > 2.0 * way_after.length();
+                (if jumps { way_after } else { way }) / INSTANT
             }
             None => DVec3::ZERO,
         }
