@@ -139,8 +139,10 @@ impl<'a> Motion<'a> {
                 friction,
             }) => loop {
                 let is_resting = state.position.y == y && state.velocity.y == 0.0;
-                if is_resting {
-                    path.acceleration.y = path.acceleration.y.max(0.0);
+                if is_resting && path.acceleration.y <= 0.0 {
+                    path.acceleration.y = 0.0;
+                    // One that is born lying there never lands.
+                    state.rest_age = state.rest_age.min(state.age as f32);
                 }
 
                 let seconds = age - state.age;
