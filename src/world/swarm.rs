@@ -1,6 +1,6 @@
 //! Live particles, kept with only what drawing them takes. There may be millions.
 
-use glam::{DVec3, Quat};
+use glam::{DAffine3, DMat3, DQuat, DVec3, Quat};
 
 use super::particles::{Memory, Particle, Simulation};
 use super::{FrameChoice, Ribbon, RibbonPoint};
@@ -97,7 +97,9 @@ impl<'a> Swarm<'a> {
         let mut swarms: Vec<Self> = Vec::new();
         simulation.run(
             memory,
-            |spec, chunk, trails| Self::pack(scene, spec, chunk, trails),
+            |spec, chunk, trails| {
+                Self::pack(scene, spec, &simulation.pose.transform, chunk, trails)
+            },
             |chunk| match swarms.last_mut() {
                 Some(swarm) if std::ptr::eq(swarm.spec, chunk.spec) => swarm.append(chunk),
                 _ => {
@@ -145,6 +147,7 @@ impl<'a> Swarm<'a> {
     fn pack(
         scene: &Scene,
         spec: &'a ParticleSpec,
+        emitter: &DAffine3,
         particles: &[Particle],
         trails: Vec<RibbonPoint>,
     ) -> Self {
@@ -180,7 +183,12 @@ impl<'a> Swarm<'a> {
 
         let mut turns = Vec::new();
         if let ParticleForm::Mesh(_, align) = spec.form {
-            turns.extend(particles.iter().map(|particle| particle.turn(align)));
+            let space = if spec.is_local {
+                rotation_of(emitter)
+            } else {
+                DQuat::IDENTITY
+            };
+            turns.extend(particles.iter().map(|particle| particle.turn(align, space)));
         }
 
         Self {
@@ -211,6 +219,14 @@ impl<'a> Swarm<'a> {
         memory::append(&mut self.frames, other.frames, "particles")?;
         memory::append(&mut self.streaks, other.streaks, "particles")
     }
+}
+
+/// Without any scale, shear or mirroring. Y keeps its direction.
+fn rotation_of(transform: &DAffine3) -> DQuat {
+    let y = transform.matrix3.y_axis.normalize_or(DVec3::Y);
+    let z = transform.matrix3.z_axis.reject_from_normalized(y);
+    let z = z.normalize_or(y.any_orthonormal_vector());
+    DQuat::from_mat3(&DMat3::from_cols(y.cross(z), y, z)).normalize()
 }
 
 /// Whole turns are dropped first, so that a large angle keeps its precision.

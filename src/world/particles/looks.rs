@@ -55,18 +55,18 @@ fn drawn_color(stated: &ParticleColor, dice: Dice, playhead: Playhead) -> Option
 }
 
 impl Particle {
-    /// In the world, for one that is a mesh.
-    pub fn turn(&self, align: Align) -> Quat {
+    /// In the world, for one that is a mesh. `space` is how the space that it lives in is turned.
+    pub fn turn(&self, align: Align, space: DQuat) -> Quat {
         let angle = self.angle.to_radians();
         let turn = match align {
             Align::Tumble => {
                 DQuat::from_axis_angle(Dice(self.seed).any_way(Property::Axis).normalize(), angle)
             }
             Align::Velocity => {
-                let along = self.velocity.normalize_or(DVec3::Y);
+                let along = (space.inverse() * self.velocity).normalize_or(DVec3::Y);
                 DQuat::from_rotation_arc(DVec3::Y, along) * DQuat::from_rotation_y(angle)
             }
         };
-        turn.as_quat()
+        (space * turn).as_quat()
     }
 }
