@@ -239,34 +239,20 @@ pub(crate) struct Peak {
     pub segments: f64,
 }
 
-impl Emitter {
-    /// `lap` is that of its loop.
-    pub fn peak(&self, lap: Option<f64>) -> Peak {
-        let mut peak = Peak::default();
-        self.add_generation(&mut peak, lap, &self.spec, 1.0, 0.0);
-        peak
-    }
-
-    /// `spec` has `each` particles for one of the first generation, whose births lie within
-    /// `scatter` seconds of each other.
-    fn add_generation(
-        &self,
-        peak: &mut Peak,
-        lap: Option<f64>,
-        spec: &ParticleSpec,
-        each: f64,
-        scatter: f64,
-    ) {
+impl Peak {
+    /// `births` gives the most that `spec` has within a span of seconds, if each may be put off by
+    /// up to a second number.
+    fn add_generation(&mut self, spec: &ParticleSpec, births: &dyn Fn(f64, f64) -> f64) {
         let life = spec.lifetimes;
-        let alive = each * self.most_within(life.max, scatter, lap);
-        peak.particles += alive;
+        let alive = births(life.max, 0.0);
+        self.particles += alive;
         if let Some(body) = spec.mesh() {
-            peak.meshes += alive;
-            peak.triangles += alive * body.triangles() as f64;
+            self.meshes += alive;
+            self.triangles += alive * body.triangles() as f64;
         }
         if let Some(trail) = &spec.trail {
-            let trails = each * self.most_within(life.max + trail.lifetime, scatter, lap);
-            peak.segments += trails * (ParticleTrail::SEGMENTS + 1.0);
+            let trails = births(life.max + trail.lifetime, 0.0);
+            self.segments += trails * (ParticleTrail::SEGMENTS + 1.0);
         }
 
         for spawn in &spec.spawns {
@@ -274,15 +260,27 @@ impl Emitter {
                 (Trigger::Death { .. }, None | Some(Floor::Bounce { .. })) => life.min,
                 _ => 0.0,
             };
-            let scatter = scatter + life.max - earliest;
-            self.add_generation(
-                peak,
-                lap,
-                &spawn.spec,
-                each * spawn.most_from(spec),
-                scatter,
-            );
+            self.add_generation(&spawn.spec, &|span, scatter| {
+                let in_all = spawn.most_from(spec) * births(span, scatter + life.max - earliest);
+                let Trigger::Alive { rate } = spawn.trigger else {
+                    return in_all;
+                };
+
+                // A parent that lives long has only some of its children within the span.
+                let stretch = span + scatter;
+                in_all.min((rate * stretch).ceil() * births(stretch + life.max, 0.0))
+            });
         }
+    }
+}
+
+impl Emitter {
+    /// `lap` is that of its loop.
+    pub fn peak(&self, lap: Option<f64>) -> Peak {
+        let mut peak = Peak::default();
+        let births = |span, scatter| self.most_within(span, scatter, lap);
+        peak.add_generation(&self.spec, &births);
+        peak
     }
 
     /// The most births within `span` seconds, if each may be put off by up to `scatter`.
