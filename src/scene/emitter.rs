@@ -119,7 +119,7 @@ impl Spawn {
         match self.trigger {
             Trigger::Death { count } => count as f64,
             Trigger::Bounce { count } => count as f64 * f64::from(COUNTED_BOUNCES),
-            Trigger::Alive { rate } => (rate * parent.lifetimes.max).ceil(),
+            Trigger::Alive { rate } => (rate * parent.lifetimes.max).ceil().max(1.0),
         }
     }
 }
@@ -268,7 +268,7 @@ impl Peak {
 
                 // A parent that lives long has only some of its children within the span.
                 let stretch = span + scatter;
-                in_all.min((rate * stretch).ceil() * births(stretch + life.max, 0.0))
+                in_all.min((rate * stretch).ceil().max(1.0) * births(stretch + life.max, 0.0))
             });
         }
     }
