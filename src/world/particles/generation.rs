@@ -115,13 +115,16 @@ impl<'a> Generation<'a> {
             events: vec![Vec::new(); self.spec.spawns.len()],
             states: Vec::new(),
         };
+        let mut way = Vec::new();
         for birth in births {
-            self.follow_one(birth, memory, &mut chunk);
+            way.clear();
+            self.follow_one(birth, memory, &mut way, &mut chunk);
         }
         chunk
     }
 
-    fn follow_one(&self, birth: Birth, memory: &Memory, chunk: &mut Chunk) {
+    /// `way` is empty room for the points of a trail.
+    fn follow_one(&self, birth: Birth, memory: &Memory, way: &mut Vec<State>, chunk: &mut Chunk) {
         let spec = self.spec;
         let dice = Dice(birth.seed);
         let playhead = self.playhead_at(birth);
@@ -157,7 +160,7 @@ impl<'a> Generation<'a> {
             chunk.states.push((birth.seed ^ self.memory_key, past));
         }
         if oldest < age {
-            fate = self.motion.advance(&mut past.clone(), age, traits, |_| {});
+            fate = self.walk(past, age, elapsed, traits, way);
         }
 
         let mut tint = Tint::drawn(spec, dice, playhead);
@@ -178,7 +181,7 @@ impl<'a> Generation<'a> {
             chunk.alive.push(self.particle(&life));
         }
         if let Some(trail) = &spec.trail {
-            self.add_trail(&life, past, trail, &mut chunk.trails);
+            self.add_trail(&life, way, trail, &mut chunk.trails);
         }
         for (number, spawn) in spec.spawns.iter().enumerate() {
             self.add_events(

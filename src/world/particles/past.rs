@@ -5,7 +5,7 @@
 
 use super::births::Event;
 use super::generation::{Generation, Life};
-use super::motion::{Fate, State};
+use super::motion::{Fate, State, Traits};
 use crate::base::random;
 use crate::base::time::SLACK;
 use crate::scene::emitter::{COUNTED_BOUNCES, Spawn, Trigger};
@@ -74,11 +74,34 @@ impl Generation<'_> {
         }
     }
 
-    /// `past` is from before the trail's tail.
+    /// Follows a particle from `past` to `age`, and on that one walk notes its trail in `way`.
+    pub(super) fn walk(
+        &self,
+        mut past: State,
+        age: f64,
+        elapsed: f64,
+        traits: Traits,
+        way: &mut Vec<State>,
+    ) -> Fate {
+        if let Some(trail) = &self.spec.trail {
+            let tail = (elapsed - trail.lifetime).max(0.0);
+            for laid in sample_times(tail, age, trail.step(traits.lifetime)) {
+                let fate = self.motion.advance(&mut past, laid, traits, |_| {});
+                let (Fate::Flying(state) | Fate::Killed(state)) = fate;
+                way.push(state);
+                if laid == age || matches!(fate, Fate::Killed(_)) {
+                    return fate;
+                }
+            }
+        }
+        self.motion.advance(&mut past, age, traits, |_| {})
+    }
+
+    /// `way` runs from the trail's tail to its head.
     pub(super) fn add_trail(
         &self,
         life: &Life,
-        mut past: State,
+        way: &[State],
         trail: &ParticleTrail,
         points: &mut Vec<RibbonPoint>,
     ) {
@@ -86,9 +109,9 @@ impl Generation<'_> {
         let width = mean_scale(now) * self.unit_change(&life.newborn);
 
         let start = points.len();
-        let tail = (life.elapsed - trail.lifetime).max(0.0);
-        for age in sample_times(tail, life.last.age, trail.step(life.traits.lifetime)) {
-            let state = self.in_world(&life.newborn, self.state_at(life, &mut past, age));
+        for state in way {
+            let age = state.age;
+            let state = self.in_world(&life.newborn, *state);
             let tint = life.tint.aged(self.spec, age / life.traits.lifetime);
             points.push(RibbonPoint {
                 color: (tint.color.truncate() * tint.intensity).extend(tint.color.w),
