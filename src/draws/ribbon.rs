@@ -60,6 +60,11 @@ pub(super) fn add_segments(
     for strip in ribbon.points.chunk_by(|_, next| !next.starts_strip) {
         revealed(strip, reveal, &mut shown);
 
+        let reach = if ribbon.is_jagged {
+            points_within(strip, width)
+        } else {
+            1
+        };
         joints.clear();
         let mut side = DVec3::ZERO;
         for (number, point) in shown.iter().enumerate() {
@@ -75,7 +80,7 @@ pub(super) fn add_segments(
             let half_edge = match point.half_edge {
                 Some(half_edge) => half_edge * narrowing as f32,
                 None => {
-                    side = facing_side(view, &shown, number, side);
+                    side = facing_side(view, &shown, number, reach, side);
                     let wanted = width * f64::from(point.width) * narrowing;
                     let narrowest = NARROWEST / view.pixels_per_unit(view.depth(from_eye)).abs();
                     if wanted < narrowest && stated.look.blend.is_blended() {
@@ -139,20 +144,39 @@ fn revealed(strip: &[RibbonPoint], reveal: f32, shown: &mut Vec<RibbonPoint>) {
     }
 }
 
+/// How many points of a jagged strip lie along two widths of it, and at least 1. If its sides
+/// followed finer teeth than that, they would fold over and show as bright streaks.
+fn points_within(strip: &[RibbonPoint], width: f64) -> usize {
+    let (head, tail) = (strip[0], strip[strip.len() - 1]);
+    let spacing = head.position.distance(tail.position) / (strip.len() - 1) as f64;
+    ((2.0 * width * f64::from(head.width) / spacing) as usize).clamp(1, strip.len())
+}
+
 /// The unit vector across a strip at one of its points, square to the strip and to the line of
 /// sight. It stays on the side of the one `before`, so that a sharp turn does not twist the strip.
-fn facing_side(view: &View, strip: &[RibbonPoint], number: usize, before: DVec3) -> DVec3 {
+/// The strip's direction is taken from the points that are `reach` away.
+fn facing_side(
+    view: &View,
+    strip: &[RibbonPoint],
+    number: usize,
+    reach: usize,
+    before: DVec3,
+) -> DVec3 {
     let here = strip[number].position;
-    let behind = here - strip[number.saturating_sub(1)].position;
-    let ahead = strip[(number + 1).min(strip.len() - 1)].position - here;
+    let behind = here - strip[number.saturating_sub(reach)].position;
+    let ahead = strip[(number + reach).min(strip.len() - 1)].position - here;
     let to_eye = if view.is_perspective() {
         view.eye() - here
     } else {
         view.axes.z_axis
     };
 
-    let [behind, ahead] = [behind, ahead].map(|way| way.cross(to_eye).normalize_or_zero());
-    let between = behind + ahead * behind.dot(ahead).signum();
+    let between = if reach > 1 {
+        (behind + ahead).cross(to_eye)
+    } else {
+        let [behind, ahead] = [behind, ahead].map(|way| way.cross(to_eye).normalize_or_zero());
+        behind + ahead * behind.dot(ahead).signum()
+    };
     match between.try_normalize() {
         Some(side) if side.dot(before) < 0.0 => -side,
         Some(side) => side,

@@ -196,6 +196,7 @@ impl<'a> Swarm<'a> {
             trails: spec.trail.as_ref().map(|trail| Ribbon {
                 look: &trail.ribbon,
                 points: trails,
+                is_jagged: false,
             }),
             turns,
             aspects: Varied::of(particles.iter().map(|one| one.aspect)),

@@ -15,6 +15,8 @@ pub(crate) struct Ribbon<'a> {
     pub look: &'a RibbonLook,
     /// Strip after strip, each from its head.
     pub points: Vec<RibbonPoint>,
+    /// Whether its strips zigzag about straight lines, as a beam's do.
+    pub is_jagged: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,13 +71,18 @@ impl Ribbon<'_> {
 impl<'a> Stage<'a> {
     /// None if the object is no trail or beam, or has nothing to show.
     pub fn ribbon(self, object: usize, time: f64) -> Option<Ribbon<'a>> {
-        let (look, points) = match &self.scene.objects[object].body {
+        let body = &self.scene.objects[object].body;
+        let (look, points) = match body {
             Body::Trail(trail) => (&trail.ribbon, self.trail_points(object, trail, time)),
             Body::Beam(beam) => (&beam.ribbon, self.beam_points(object, beam, time)),
             _ => return None,
         };
         let shows = !points.is_empty() && !is_flat(&self.transform(object, time));
-        shows.then_some(Ribbon { look, points })
+        shows.then_some(Ribbon {
+            look,
+            points,
+            is_jagged: matches!(body, Body::Beam(_)),
+        })
     }
 }
 
