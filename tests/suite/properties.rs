@@ -34,6 +34,7 @@ fn shape() -> impl Strategy<Value = &'static str> {
         "Rose()",
         "Star()",
         "Spiral(twist: 5)",
+        "Polygon(sides: 5, inner: 0.4)",
     ])
 }
 
@@ -81,12 +82,13 @@ fn body() -> impl Strategy<Value = String> {
         "Cylinder()",
         "Quad()",
         "Plane()",
+        "Band(inner: (0.3, 0), outer: (0.8, 0.4), arc: 270)",
     ]);
     let mesh = geometry.prop_map(|geometry| {
         format!("Mesh(geometry: {geometry}, material: Material(unlit: true, LOOK)")
     });
 
-    let facing = one_of(&["Screen", "Camera", "Upright"]);
+    let facing = one_of(&["Screen", "Camera", "Upright", "Flat"]);
     let billboard = (shape(), facing, 0..90).prop_map(|(shape, facing, angle)| {
         format!("Billboard(sprite: {shape}, facing: {facing}, angle: {angle}, LOOK")
     });
@@ -99,7 +101,40 @@ fn body() -> impl Strategy<Value = String> {
         format!("Emitter(sprite: {shape}, rate: 6, spread: 99, size: 0.3, stretch: {stretch}, LOOK")
     });
 
-    prop_oneof![mesh, billboard, points, emitter]
+    let mesh_particles = (launch(), one_of(&["Tumble", "Velocity"])).prop_map(|(launch, align)| {
+        format!(
+            "Emitter(geometry: Cone(), rate: 6, size: 0.4, {launch}, align: {align},
+                angular_speed: 0..200, material: Material(unlit: true, LOOK)"
+        )
+    });
+
+    prop_oneof![mesh, billboard, points, emitter, mesh_particles, ribbon()]
+}
+
+/// Where particles are born, and which way they go.
+fn launch() -> impl Strategy<Value = String> {
+    let shape = one_of(&["Point", "Shell(0.4)", "Line()", "Surface(Torus())"]);
+    let direction = one_of(&["(0, 1, 0)", "Outward", "Inward"]);
+    (shape, direction).prop_map(|(shape, way)| format!("shape: {shape}, direction: {way}"))
+}
+
+/// The start of an object, as for `body`.
+fn ribbon() -> impl Strategy<Value = String> {
+    let kind = one_of(&[
+        "Trail(width: 0.3, lifetime: 0.8, FIELDS",
+        "Trail(edge: ((0.2, 0, 0), (1, 0.3, 0)), spin: (0, 90, 300), stop: 0.9, FIELDS",
+        "Beam(to: (1, 1, 0), width: 0.3, FIELDS",
+        "Beam(to: [(0, (0, 2, 0)), (2, (2, 0, 1))], jitter: 0.3, every: 0.2, branches: 2, FIELDS",
+        "Emitter(rate: 4, spread: 99, size: 0, gravity: (0, -2, 0), trail: Trail(FIELDS)",
+    ]);
+    let extra = one_of(&[
+        "",
+        "width_over_life: [(0, 2), (1, 0)],",
+        "uv_scale: (3, 1), uv_scroll: (1, 0), reveal: 0.7,",
+    ]);
+    (kind, shape(), extra).prop_map(|(kind, shape, extra)| {
+        kind.replace("FIELDS", &format!("sprite: {shape}, {extra} LOOK"))
+    })
 }
 
 /// A vector that is fixed, has keys, or wanders.
@@ -168,17 +203,34 @@ fn restless_emitter() -> impl Strategy<Value = String> {
         "Keys([(0, 5), (0.3, 50, Step), (0.7, 0)], PingPong)",
     ]);
     let motion = one_of(&[
-        "forces: [Turbulence(3)]",
-        "gravity: (0, -9, 0), floor: Bounce(-1)",
+        "forces: [Turbulence(3)], inherit: 0.5",
+        "gravity: (0, -9, 0), floor: Bounce(-1), on_bounce: Spawn(count: 1, emitter: Emitter())",
+        "gravity: (0, -9, 0), forces: [Vortex()], floor: Bounce(-1),
+            on_bounce: Spawn(count: 2, emitter: Emitter(lifetime: 0.2, inherit_color: true))",
         "space: Local",
     ]);
-    (rate, motion, clock(), keyed_triple(1.0), 0..2).prop_map(
-        |(rate, motion, clock, at, prewarm)| {
+    let look = one_of(&[
+        "",
+        "trail: Trail(lifetime: 0.3),",
+        "geometry: Box(), angular_speed: 0..300, trail: Trail(lifetime: 3),",
+        r#"sprite: Puff, lit: true, color: Between("red", "blue"), drag: 0..2,"#,
+    ]);
+    let along = one_of(&[
+        "",
+        "while_alive: Spawn(rate: 7, emitter: Emitter(lifetime: 0.3, inherit: 0.5, trail: Trail())),",
+    ]);
+    let more = (launch(), look, along)
+        .prop_map(|(launch, look, along)| format!("{launch}, {look} {along}"));
+
+    (rate, motion, more, clock(), keyed_triple(1.0), 0..2).prop_map(
+        |(rate, motion, more, clock, at, prewarm)| {
             format!(
             "Emitter(rate: {rate}, {motion}, {clock} position: {at}, prewarm: {prewarm}, spread: 50,
-                size: Noise(0.1..0.3), lifetime: [(0, 0.5..1), (1, 2)], intensity: Noise(0.5..2),
+                size: Noise(0.1..0.3), lifetime: [(0, 0.5..1), (1, 2)], intensity: Noise(0.5..2), {more}
                 on_death: Spawn(count: 2, emitter: Emitter(spread: 180, lifetime: 0.4))),
-            Point({clock} position: {at}, intensity: Noise(0..3)), Mesh(geometry: Sphere(0.3)),"
+            Point({clock} position: {at}, intensity: Noise(0..3)), Mesh(geometry: Sphere(0.3)),
+            Trail({clock} position: {at}, lifetime: 1.2, width: 0.3),
+            Beam({clock} position: {at}, to: (0, 2, 0), jitter: 0.4, every: 0.2, branches: 2),"
         )
         },
     )
@@ -278,7 +330,15 @@ fn compare_index_with_picture(objects: &str, holder: Option<&str>, camera: &str)
 
 /// An object with any blend, shader and picture. It names the files that `render_cleanly` writes.
 fn dressed_object() -> impl Strategy<Value = String> {
-    let blend = one_of(&["Opaque", "Cutout", "Alpha", "Additive"]);
+    let blend = one_of(&[
+        "Opaque",
+        "Cutout",
+        "Alpha",
+        "Additive",
+        "Multiply",
+        "Distort(0.05)",
+    ]);
+    let dissolve = one_of(&["", "", "dissolve: Dissolve(amount: 0.4, edge_width: 0.1),"]);
     let shader = one_of(&[
         "",
         r#"vertex: "a.vert""#,
@@ -293,20 +353,27 @@ fn dressed_object() -> impl Strategy<Value = String> {
         r#"Text("a")"#,
         "Soft",
         "Star()",
+        "Glow",
+        "Flare(rays: 5)",
+        "Puff",
+        "Ring(inner: 0.5, feather: 0.5)",
+        r#"Flipbook(atlas: "a", crossfade: true)"#,
     ]);
     let model = one_of(&["", "metallic: 1,", "roughness: 0,", "transmission: 0.7,"]);
 
-    (object(), blend, shader, picture, model).prop_map(|(object, blend, shader, picture, model)| {
-        // Added light cannot be glass.
-        let model = if blend == "Additive" { "" } else { model };
+    (object(), blend, dissolve, shader, picture, model).prop_map(|(object, blend, dissolve, shader, picture, model)| {
+        // Only what covers that which is behind it can be glass.
+        let covers = ["Opaque", "Cutout", "Alpha"].contains(&blend);
+        let model = if covers { model } else { "" };
         let wireframe = picture.starts_with("Image");
         let surface = format!(
             r#"{model} texture: {picture}, wireframe: {wireframe}, bump: Normal(image: "q.png")"#
         );
         object
             .replace("sprite: Square", &format!("sprite: {picture}"))
+            .replace("sprite: Circle", &format!("sprite: {picture}"))
             .replace("unlit: true", &surface)
-            .replace("LOOK", &format!("blend: {blend}, shader: Shader({shader})"))
+            .replace("LOOK", &format!("blend: {blend}, {dissolve} shader: Shader({shader})"))
     })
 }
 
