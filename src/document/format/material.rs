@@ -132,7 +132,7 @@ impl Material {
             }
         }
         if self.transmission.is_stated && !self.blend.mode.covers() {
-            let message = "`transmission` cannot go with a `blend` that hides nothing behind it";
+            let message = format!("`transmission` cannot go with `{:?}`", self.blend.mode);
             report.error(self.transmission.span, message);
         }
 

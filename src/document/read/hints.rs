@@ -106,10 +106,15 @@ fn record_word(record: &RecordSchema) -> Word<'_> {
     }
 }
 
-/// Whether `Tag("a.png")` is all that it takes.
+/// Whether `Tag("a.png")` is all that it takes, but for switches.
 fn wraps_a_path(record: &RecordSchema) -> bool {
     let is_path = |value_type: &Type| matches!(value_type, Type::Path);
-    matches!(&record.fields[..], [only] if only.value_type.alternatives().iter().any(is_path))
+    record.fields.split_first().is_some_and(|(first, rest)| {
+        let are_switches = rest
+            .iter()
+            .all(|field| matches!(field.value_type, Type::Boolean));
+        are_switches && first.value_type.alternatives().iter().any(is_path)
+    })
 }
 
 impl Reader<'_> {
