@@ -72,6 +72,10 @@ pub(crate) fn pack(linear: Vec4) -> Color16 {
     levels.to_array().map(|level| level as u16)
 }
 
+pub(crate) fn unpack(packed: Color16) -> Vec4 {
+    Vec4::from(packed.map(f32::from)) / 65535.0
+}
+
 pub(crate) fn premultiply(color: Vec4) -> Vec4 {
     (color.truncate() * color.w).extend(color.w)
 }

@@ -9,25 +9,21 @@ use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
 use super::accessor::GltfFile;
+use super::extensions;
 use crate::asset::json::parse_json;
 use crate::asset::model::fallback_names;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::io::files::{Files, Source};
-
-const SUPPORTED_EXTENSIONS: [&str; 5] = [
-    "KHR_texture_transform",
-    "KHR_materials_unlit",
-    "KHR_mesh_quantization",
-    "KHR_materials_emissive_strength",
-    "EXT_texture_webp",
-];
 
 type JsonObject = serde_json::Map<String, Value>;
 
 pub(super) fn read(files: &Files, path: &Path, bytes: Vec<u8>) -> Result<GltfFile> {
     let (json, mut binary_chunk) = if bytes.starts_with(b"glTF") {
         let glb = split_glb(&bytes)?;
-        (glb.json.into_owned(), glb.bin.map(Vec::from))
+        // Some exporters pad the JSON with zeros, where the specification has spaces.
+        let padding = glb.json.iter().rev().take_while(|byte| **byte == 0).count();
+        let json = glb.json[..glb.json.len() - padding].to_vec();
+        (json, glb.bin.map(Vec::from))
     } else {
         (bytes, None)
     };
@@ -64,15 +60,13 @@ fn split_glb(bytes: &[u8]) -> Result<gltf::Glb<'_>> {
 
 fn read_root(files: &Files, source: &Source) -> Result<Root> {
     let mut json: JsonObject = parse_json(source)?;
-    check_is_supported(&json)?;
+    check_version(&json)?;
+    json.values_mut().for_each(drop_zero_fractions);
 
     let warn = |message: &str| files.warn(Diagnostic::warning(message).in_file(&source.path));
-    if let Some(name) =
-        names(&json, "extensionsUsed").find(|name| name.ends_with("pbrSpecularGlossiness"))
-    {
-        warn(&format!(
-            "{name} is not read, so its materials may lack their colours"
-        ));
+    let required = names(&json, "extensionsRequired");
+    if let Some(message) = extensions::check(names(&json, "extensionsUsed"), required)? {
+        warn(&message);
     }
     if !list(&json, "animations").is_empty()
         || list(&json, "skins").first().is_some_and(Value::is_object)
@@ -95,25 +89,34 @@ fn read_root(files: &Files, source: &Source) -> Result<Root> {
         .map_err(|error| Diagnostic::error(format!("this is not valid glTF: {error}")))
 }
 
-fn check_is_supported(json: &JsonObject) -> Result<()> {
-    let version = json
-        .get("asset")
-        .and_then(|asset| asset["version"].as_str())
-        .unwrap_or("unknown");
+fn check_version(json: &JsonObject) -> Result<()> {
+    // Exporters of version 1 wrote a number.
+    let version = match json.get("asset").map(|asset| &asset["version"]) {
+        Some(Value::String(text)) => text.clone(),
+        Some(Value::Number(number)) => number.to_string(),
+        _ => "unknown".to_owned(),
+    };
     if !version.starts_with("2.") {
         let message = format!("this is glTF version {version}; only version 2 can be read");
         return Err(Diagnostic::error(message));
     }
-
-    let unsupported: Vec<&str> = names(json, "extensionsRequired")
-        .filter(|name| !SUPPORTED_EXTENSIONS.contains(name))
-        .collect();
-    if !unsupported.is_empty() {
-        let names = unsupported.join(" and ");
-        let message = format!("the model requires {names}, which cannot be read");
-        return Err(Diagnostic::error(message).hint("export it again without that extension"));
-    }
     Ok(())
+}
+
+/// The specification lets a whole number be written as `3.0`. The JSON parser bounds the depth.
+fn drop_zero_fractions(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(drop_zero_fractions),
+        Value::Object(fields) => fields.values_mut().for_each(drop_zero_fractions),
+        Value::Number(number) => {
+            if let Some(real) = number.as_f64()
+                && real == f64::from(real as u32)
+            {
+                *number = (real as u32).into();
+            }
+        }
+        _ => {}
+    }
 }
 
 /// Empty if `key` is absent or holds no list.

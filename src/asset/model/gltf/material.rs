@@ -1,24 +1,24 @@
 //! glTF materials, samplers and images.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use glam::{Affine2, Vec3, Vec4};
-use gltf::json::material::AlphaMode;
+use gltf::json::material::{AlphaMode, PbrBaseColorFactor, StrengthFactor};
 use gltf::json::texture::{MagFilter, WrappingMode};
 use gltf::json::validation::Checked;
 use gltf::json::{self, Index};
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::accessor::{GltfFile, item, valid};
 use super::container::Uri;
+use super::extensions::{Extensions, extension};
 use crate::asset::AssetId;
 use crate::asset::model::material::{FileMaterial, ImageRef};
 use crate::asset::surface::{Blend, Map, Role, Sampler, Shading, Surface, Wrap};
 use crate::base::diagnostic::{Diagnostic, Result};
-
-type Extensions = serde_json::Map<String, Value>;
+use crate::io::files::Files;
 
 /// `KHR_texture_transform`.
 #[derive(Deserialize)]
@@ -48,8 +48,76 @@ impl TextureTransform {
     }
 }
 
+/// `KHR_materials_pbrSpecularGlossiness`.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct SpecularGlossiness {
+    diffuse_factor: Option<[f32; 4]>,
+    diffuse_texture: Option<json::texture::Info>,
+    specular_factor: Option<[f32; 3]>,
+    glossiness_factor: Option<f32>,
+    specular_glossiness_texture: Option<Value>,
+}
+
+impl SpecularGlossiness {
+    /// None also if the exporter has put a conversion of its own beside it.
+    fn of(material: &json::Material) -> Result<Option<Self>> {
+        let pbr = &material.pbr_metallic_roughness;
+        if pbr.base_color_texture.is_some() || pbr.base_color_factor.0 != [1.0; 4] {
+            return Ok(None);
+        }
+        extension(
+            extensions_of(material),
+            "KHR_materials_pbrSpecularGlossiness",
+        )
+    }
+
+    /// A surface that is darker than this, and mirrors more, is a metal.
+    const METAL: f32 = 0.1;
+
+    fn into_metallic_roughness(self) -> json::material::PbrMetallicRoughness {
+        let diffuse = self.diffuse_factor.map_or(Vec4::ONE, Vec4::from);
+        let specular = self.specular_factor.map_or(Vec3::ONE, Vec3::from);
+        let is_metal =
+            diffuse.truncate().max_element() < Self::METAL && specular.max_element() > Self::METAL;
+        let color = if is_metal {
+            specular.extend(diffuse.w)
+        } else {
+            diffuse
+        };
+
+        // The map is left out, and a middling value stands in for it.
+        let share = if self.specular_glossiness_texture.is_some() {
+            0.5
+        } else {
+            1.0
+        };
+        let glossiness = share * self.glossiness_factor.unwrap_or(1.0);
+
+        json::material::PbrMetallicRoughness {
+            base_color_factor: PbrBaseColorFactor(color.into()),
+            base_color_texture: self.diffuse_texture.filter(|_| !is_metal),
+            metallic_factor: StrengthFactor(is_metal.into()),
+            roughness_factor: StrengthFactor(1.0 - glossiness),
+            ..Default::default()
+        }
+    }
+}
+
+/// `KHR_materials_transmission`.
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+struct Transmission {
+    transmission_factor: f32,
+    transmission_texture: Option<Value>,
+}
+
+fn extensions_of(material: &json::Material) -> Option<&Extensions> {
+    material.extensions.as_ref().map(|all| &all.others)
+}
+
 /// The file's materials, and then the default one.
-pub(super) fn read_all(file: &GltfFile, path: &Path) -> Result<Vec<FileMaterial>> {
+pub(super) fn read_all(files: &Files, file: &GltfFile, path: &Path) -> Result<Vec<FileMaterial>> {
     let root = &file.root;
     let images: Vec<ImageRef> = root
         .images
@@ -58,14 +126,40 @@ pub(super) fn read_all(file: &GltfFile, path: &Path) -> Result<Vec<FileMaterial>
         .collect::<Result<_>>()?;
 
     let mut materials = Vec::new();
-    for material in root.materials.iter().chain([&json::Material::default()]) {
-        let surface = read_surface(material)?;
+    let mut left_out = BTreeSet::new();
+    for mut material in root
+        .materials
+        .iter()
+        .cloned()
+        .chain([json::Material::default()])
+    {
+        if let Some(other_model) = SpecularGlossiness::of(&material)? {
+            if other_model.specular_glossiness_texture.is_some() {
+                left_out.insert("maps of specular and glossiness");
+            }
+            material.pbr_metallic_roughness = other_model.into_metallic_roughness();
+        }
+
+        let mut surface = read_surface(&material)?;
+        let glass: Transmission =
+            extension(extensions_of(&material), "KHR_materials_transmission")?.unwrap_or_default();
+        if glass.transmission_texture.is_some() {
+            left_out.insert("maps of transmission");
+        }
+        if glass.transmission_factor > 0.0 && surface.shading != Shading::Unlit {
+            surface.transmission = Some(glass.transmission_factor.min(1.0));
+        }
+
         let mut maps = Vec::new();
-        for texture in texture_uses(material) {
+        for texture in texture_uses(&material) {
             if texture.role == Role::Color || surface.shading != Shading::Unlit {
                 maps.extend(read_map(root, &images, texture)?);
             }
         }
+        if maps.extract_if(.., |map| map.uv_set > 1).count() > 0 {
+            left_out.insert("maps on a third or later UV set");
+        }
+
         materials.push(FileMaterial {
             name: String::new(),
             surface,
@@ -73,18 +167,12 @@ pub(super) fn read_all(file: &GltfFile, path: &Path) -> Result<Vec<FileMaterial>
             is_implicit: false,
         });
     }
-    Ok(materials)
-}
 
-fn extension<T: DeserializeOwned>(
-    extensions: Option<&Extensions>,
-    name: &str,
-) -> Result<Option<T>> {
-    let value = extensions.and_then(|extensions| extensions.get(name));
-    value
-        .map(T::deserialize)
-        .transpose()
-        .map_err(|error| Diagnostic::error(format!("{name}: {error}")))
+    if !left_out.is_empty() {
+        let message = format!("left out: {}", Vec::from_iter(left_out).join("; "));
+        files.warn(Diagnostic::warning(message).in_file(path));
+    }
+    Ok(materials)
 }
 
 fn read_image(file: &GltfFile, path: &Path, image: &json::Image) -> Result<ImageRef> {
@@ -127,7 +215,7 @@ fn read_surface(material: &json::Material) -> Result<Surface> {
         double_sided: material.double_sided,
     };
 
-    let extensions = material.extensions.as_ref().map(|all| &all.others);
+    let extensions = extensions_of(material);
     if let Some(emission) = extension::<Value>(extensions, "KHR_materials_emissive_strength")?
         && let Some(strength) = emission["emissiveStrength"].as_f64()
     {
@@ -206,11 +294,6 @@ fn read_map(
     let transform: TextureTransform =
         extension(used.extensions, "KHR_texture_transform")?.unwrap_or_default();
     let uv_set = transform.tex_coord.unwrap_or(used.uv_set) as usize;
-    if uv_set > 1 {
-        return Err(Diagnostic::error(format!(
-            "a texture uses UV set {uv_set}; only sets 0 and 1 can be read"
-        )));
-    }
 
     Ok(Some(Map {
         role: used.role,

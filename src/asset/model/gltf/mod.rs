@@ -2,6 +2,8 @@
 
 mod accessor;
 mod container;
+mod extensions;
+mod instances;
 mod material;
 mod nodes;
 mod pose;
@@ -11,7 +13,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use accessor::{GltfFile, item};
-use glam::DAffine3;
+use glam::{DAffine3, Vec4};
 use gltf::json::Root;
 use gltf::json::mesh::Primitive;
 use nodes::{FlatScene, PlacedPrimitive};
@@ -20,13 +22,17 @@ use super::{Model, Part, origin_for};
 use crate::asset::mesh::Mesh;
 use crate::asset::normals::{self, Smoothing};
 use crate::base::bounds::Bounds;
-use crate::base::diagnostic::Result;
+use crate::base::color;
+use crate::base::diagnostic::{Diagnostic, Result};
 use crate::io::files::Files;
 
 pub(super) fn parse(files: &Files, path: &Path, bytes: Vec<u8>) -> Result<Model> {
     let file = container::read(files, path, bytes)?;
-    let materials = material::read_all(&file, path)?;
+    let materials = material::read_all(files, &file, path)?;
     let scene = FlatScene::of(&file)?;
+    if let Some(message) = scene.warning.filter(|_| !scene.primitives.is_empty()) {
+        files.warn(Diagnostic::warning(message).in_file(path));
+    }
 
     let mut meshes = Vec::new();
     let mut bounds = Bounds::EMPTY;
@@ -48,12 +54,31 @@ pub(super) fn parse(files: &Files, path: &Path, bytes: Vec<u8>) -> Result<Model>
         });
     }
 
-    Ok(Model {
+    let mut model = Model {
         origin,
         parts,
         materials,
         libraries: Vec::new(),
-    })
+    };
+    if model.is_cloud() {
+        move_color_to_vertices(&mut model);
+    }
+    Ok(model)
+}
+
+/// A cloud may be drawn as sprites, which have no material.
+fn move_color_to_vertices(cloud: &mut Model) {
+    let part = &mut cloud.parts[0];
+    let tint = &mut cloud.materials[part.material].surface.color;
+    if *tint != Vec4::ONE
+        && let Some(mesh) = Arc::get_mut(&mut part.mesh)
+    {
+        mesh.colors.resize(mesh.positions.len(), color::WHITE16);
+        for own in &mut mesh.colors {
+            *own = color::pack(color::unpack(*own) * tint.with_w(1.0));
+        }
+        *tint = Vec4::ONE.with_w(tint.w);
+    }
 }
 
 /// A primitive's mesh after morphing and skinning, and the transform that it still needs.
@@ -73,6 +98,14 @@ fn rest_pose(
         pose::skin(file, influences, &joints, &mut mesh)?;
         return Ok((mesh, DAffine3::IDENTITY));
     }
+
+    if let Some(instances) = placed.instances {
+        let (copies, origin) = instances.copies(file, &mesh)?;
+        return Ok((
+            copies,
+            placed.transform * DAffine3::from_translation(origin),
+        ));
+    }
     Ok((mesh, placed.transform))
 }
 
@@ -84,3 +117,6 @@ fn material_number(root: &Root, primitive: &Primitive) -> Result<usize> {
     item(&root.materials, index, "material")?;
     Ok(index.value())
 }
+
+#[cfg(test)]
+mod tests;
