@@ -502,9 +502,9 @@ fn a_damaged_gltf_is_refused_by_name() {
     let own_grandchild = gltf(|file| file["nodes"][1]["children"] = json!([0]));
     assert_refused("a.gltf", own_grandchild, "cycle");
 
-    let draco = "KHR_draco_mesh_compression";
-    let compressed = gltf(|file| file["extensionsRequired"] = json!([draco]));
-    assert_refused("a.gltf", compressed, draco);
+    let meshopt = "EXT_meshopt_compression";
+    let compressed = gltf(|file| file["extensionsRequired"] = json!([meshopt]));
+    assert_refused("a.gltf", compressed, meshopt);
 
     assert_refused("a.glb", &glb(&gltf(|_| {}))[..99], "cut off");
 }

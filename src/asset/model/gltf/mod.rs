@@ -2,6 +2,7 @@
 
 mod accessor;
 mod container;
+mod draco;
 mod extensions;
 mod instances;
 mod material;
@@ -27,7 +28,8 @@ use crate::base::diagnostic::{Diagnostic, Result};
 use crate::io::files::Files;
 
 pub(super) fn parse(files: &Files, path: &Path, bytes: Vec<u8>) -> Result<Model> {
-    let file = container::read(files, path, bytes)?;
+    let mut file = container::read(files, path, bytes)?;
+    draco::decompress(&mut file)?;
     let materials = material::read_all(files, &file, path)?;
     let scene = FlatScene::of(&file)?;
     if let Some(message) = scene.warning.filter(|_| !scene.primitives.is_empty()) {

@@ -1,6 +1,7 @@
 use std::path::Path;
 
 use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use glam::{DVec3, Vec4};
 use proptest::prelude::*;
 use serde_json::{Value, json};
@@ -21,7 +22,7 @@ fn document(change: impl FnOnce(&mut Value)) -> Value {
     let rotations = [0.0, 0.0, 0.0, 1.0, 0.0, 0.0, half, half];
     let numbers = [&corners[..], &vectors, &rotations].concat();
     let bytes = Vec::from_iter(numbers.into_iter().flat_map(f32::to_le_bytes));
-    let encoded = base64::engine::general_purpose::STANDARD.encode(&bytes);
+    let encoded = STANDARD.encode(&bytes);
 
     let accessor = |offset: u32, count: u32, kind: &str| json!({"bufferView": 0, "byteOffset": offset, "componentType": FLOAT, "count": count, "type": kind});
     let mut file = json!({
@@ -215,7 +216,7 @@ fn glass_is_read_and_maps_that_cannot_be_are_named() {
     assert_eq!(model.materials[0].maps.len(), 1);
     assert_eq!(
         warnings,
-        ["left out: maps of transmission; maps on a third or later UV set"]
+        ["a.gltf: left out: maps of transmission; maps on a third or later UV set"]
     );
 }
 
@@ -242,7 +243,58 @@ fn the_habits_of_exporters_are_known() {
     assert!(refusal(|file| file["asset"]["version"] = json!(0.8)).contains("version 0.8"));
 }
 
+/// The triangle of `document`, as Google's encoder writes it.
+fn draco_stream() -> Vec<u8> {
+    let halves = [
+        "RFJBQ08CAgEBAAAAAwEAAQAAAQf/AREB/wAAAQAJAwAAAgEBAQAD",
+        "A1UVrSoDBHCBMRAAAAAA/z8AAAAAAAAAAAAAAAAAAAAAgD8O",
+    ];
+    STANDARD.decode(halves.concat()).unwrap()
+}
+
+fn compressed(stream: &[u8], declared_corners: u64) -> String {
+    let file = document(|file| {
+        let name = "KHR_draco_mesh_compression";
+        let uri = format!("data:;base64,{}", STANDARD.encode(stream));
+        file["extensionsRequired"] = json!([name]);
+        file["buffers"] = json!([{"byteLength": stream.len(), "uri": uri}]);
+        file["bufferViews"][0]["byteLength"] = json!(stream.len());
+        file["accessors"] =
+            json!([{"componentType": FLOAT, "count": declared_corners, "type": "VEC3"}]);
+        file["meshes"][0]["primitives"][0]["extensions"] =
+            json!({name: {"bufferView": 0, "attributes": {"POSITION": 0}}});
+    });
+    file.to_string()
+}
+
+#[test]
+fn draco_is_decoded_within_the_limits() {
+    let stream = draco_stream();
+    let (model, warnings) = parse(compressed(&stream, 3)).unwrap();
+    assert_spans(&model, 1, [0.0; 3], [1.0, 1.0, 0.0]);
+    assert!(warnings.is_empty());
+
+    let cut_off = parse(compressed(&stream[..40], 3)).unwrap_err();
+    assert!(cut_off.message.contains("Draco data"));
+    let boastful = parse(compressed(&stream, 1 << 40)).unwrap_err();
+    assert!(boastful.message.contains("triangles"));
+}
+
 proptest! {
+    #[test]
+    fn damaged_draco_gives_an_error_or_a_whole_mesh(
+        changes in prop::collection::vec((5..75_usize, any::<u8>()), 1..4),
+    ) {
+        let mut stream = draco_stream();
+        for (at, byte) in changes {
+            stream[at] = byte;
+        }
+        if let Ok((model, _)) = parse(compressed(&stream, 3)) {
+            let mesh = &model.parts[0].mesh;
+            prop_assert!(mesh.indices.iter().all(|at| (*at as usize) < mesh.positions.len()));
+        }
+    }
+
     #[test]
     fn damaged_instances_give_an_error_or_a_whole_mesh(
         accessors in [0..4_u32, 0..4, 0..4],
