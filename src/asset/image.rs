@@ -11,6 +11,7 @@ use image::{
 };
 
 use super::AssetId;
+use super::format::check_is_not_foreign;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits;
 use crate::base::memory;
@@ -63,6 +64,7 @@ impl Image {
             return Err(Diagnostic::error("the file is empty"));
         }
         let Some(format) = format_of(bytes) else {
+            check_is_not_foreign(bytes)?;
             return Err(Diagnostic::error("this is not an image").hint(FORMATS));
         };
         let name = format!("{format:?}").to_uppercase();

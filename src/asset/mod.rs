@@ -8,6 +8,7 @@ pub(crate) mod animated;
 pub(crate) mod convexity;
 pub(crate) mod environment;
 mod font;
+pub(crate) mod format;
 pub(crate) mod glsl;
 pub(crate) mod image;
 mod json;

@@ -1,4 +1,4 @@
-//! Loading what the command line names: a scene file, or a model, an image or a shader by itself.
+//! Loading what the command line names: a scene file, or another file by itself.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -9,9 +9,11 @@ use super::builtins::Builtins;
 use super::object::{Body, Object};
 use super::parts::Parts;
 use super::shader::Shader;
-use crate::asset::glsl::{self, Hook, ShaderFile};
-use crate::asset::image::{self, Image};
-use crate::asset::model::{self, Content, Model};
+use crate::asset::animated::AnimatedImage;
+use crate::asset::format::{self, Format};
+use crate::asset::glsl::{Hook, ShaderFile};
+use crate::asset::image::Image;
+use crate::asset::model::{Content, Model};
 use crate::base::diagnostic::{Diagnostic, Place, Result};
 use crate::base::limits;
 use crate::base::memory::WorkOn;
@@ -82,17 +84,33 @@ pub(crate) fn load(files: &Files, request: &Request) -> Loaded {
 
 fn open(files: &Files, request: &Request) -> Result<Loaded> {
     let path = files.locate(request.path.clone())?;
-    if request.in_studio && !model::EXTENSIONS.contains(&extension_of(&path).as_str()) {
-        let error = Diagnostic::error("--studio is for a model that is opened by itself");
-        let hint = "a scene can have `environment: Studio, tonemap: Neutral`";
-        return Err(error.hint(hint).in_file(&path).into_misuse());
-    }
-    if let Some(text) = scene_around(files, &path, request.in_studio)? {
-        return Ok(load_lone_asset(files, &path, text, request));
-    }
+    let check_studio = |is_model: bool| {
+        if request.in_studio && !is_model {
+            let error = Diagnostic::error("--studio is for a model that is opened by itself");
+            let hint = "a scene can have `environment: Studio, tonemap: Neutral`";
+            return Err(error.hint(hint).in_file(&path).into_misuse());
+        }
+        Ok(())
+    };
 
-    let source = Source::decode(&path, files.read(&path, Some(limits::SCENE_BYTES))?);
-    Ok(load_source(files, source, request, Content::Vertices))
+    let format = match Format::by_name(&path) {
+        Some(format) => format,
+        None => {
+            let bytes = files.read(&path, Some(limits::SCENE_BYTES))?;
+            match format::recognize(&bytes).map_err(|error| error.in_file(&path))? {
+                Some(format) => format,
+                None => {
+                    check_studio(false)?;
+                    let source = Source::decode(&path, bytes);
+                    return Ok(load_source(files, source, request, Content::Vertices));
+                }
+            }
+        }
+    };
+
+    check_studio(format == Format::Model)?;
+    let text = scene_around(files, &path, format, request.in_studio)?;
+    Ok(load_lone_asset(files, &path, text, request))
 }
 
 /// `cloud_content` is what `Points(file)` takes from its file.
@@ -128,36 +146,71 @@ pub(super) fn load_source(
     }
 }
 
-/// The text of a scene that shows just this model, image or shader. None if it is none of these.
-fn scene_around(files: &Files, path: &Path, in_studio: bool) -> Result<Option<String>> {
-    let extension = extension_of(path);
+/// The text of a scene that shows just this file.
+fn scene_around(files: &Files, path: &Path, format: Format, in_studio: bool) -> Result<String> {
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     let file = path.file_name().unwrap_or_default().to_string_lossy();
+    let playing = |atlas: &str| {
+        format!(
+            r#"(
+                atlases: {{"frames": {atlas}({file:?})}},
+                objects: [Billboard(name: {name:?}, sprite: Flipbook(atlas: "frames"))],
+            )"#
+        )
+    };
 
-    if glsl::EXTENSIONS.contains(&extension.as_str()) {
-        let hook = ShaderFile::load(files, path, Hook::Shade)?.hook;
-        return Ok(Some(scene_around_shader(&name, &file, hook)));
+    Ok(match format {
+        Format::Shader => {
+            let hook = ShaderFile::load(files, path, Hook::Shade)?.hook;
+            scene_around_shader(&name, &file, hook)
+        }
+        Format::Sheet => playing("Sheet"),
+        Format::Image if is_animated(files, path)? => playing("Animated"),
+        Format::Image => {
+            Image::load(files, path)?;
+            format!("(objects: [Billboard(name: {name:?}, sprite: Image({file:?}))])")
+        }
+        Format::Model => scene_around_model(files, path, &name, &file, in_studio)?,
+    })
+}
+
+/// One whose later frames are damaged or too many still shows its first, with a warning.
+fn is_animated(files: &Files, path: &Path) -> Result<bool> {
+    if !format::may_be_animated(&files.bytes(path)?) {
+        return Ok(false);
     }
+    match AnimatedImage::load(files, path) {
+        Ok(image) => Ok(image.frames.len() > 1),
+        Err(error) => {
+            Image::load(files, path)?;
+            let message = format!("only the first frame is shown: {}", error.message);
+            files.warn(Diagnostic::warning(message));
+            Ok(false)
+        }
+    }
+}
 
-    let object = if image::EXTENSIONS.contains(&extension.as_str()) {
-        Image::load(files, path)?;
-        format!("Billboard(name: {name:?}, sprite: Image({file:?}))")
-    } else if !model::EXTENSIONS.contains(&extension.as_str()) {
-        return Ok(None);
-    } else if Model::load(files, path, Content::Everything)?.is_cloud() {
+fn scene_around_model(
+    files: &Files,
+    path: &Path,
+    name: &str,
+    file: &str,
+    in_studio: bool,
+) -> Result<String> {
+    let object = if Model::load(files, path, Content::Everything)?.is_cloud() {
         let look = "size: 2, units: Pixels, sprite: Square, blend: Opaque";
         format!("Points(name: {name:?}, file: {file:?}, {look})")
     } else {
         format!("Mesh(name: {name:?}, geometry: File({file:?}))")
     };
 
-    let light = match extension.as_str() {
+    let light = match extension_of(path).as_str() {
         _ if in_studio => STUDIO,
         // Metal shows nothing but its surroundings, so a glTF model gets brighter ones.
-        "gltf" | "glb" => "ambient: \"#787878\", ",
+        "gltf" | "glb" | "vrm" => "ambient: \"#787878\", ",
         _ => "",
     };
-    Ok(Some(format!("({light}objects: [{object}])")))
+    Ok(format!("({light}objects: [{object}])"))
 }
 
 /// `mainImage` fills the picture, and `shade` a square that is as high.

@@ -21,6 +21,7 @@ mod harness;
 mod inputs;
 mod layers;
 mod limits;
+mod lone_files;
 mod lost_work;
 mod materials;
 #[cfg(target_os = "linux")]

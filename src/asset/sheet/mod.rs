@@ -11,6 +11,7 @@ use std::path::Path;
 use glam::Vec2;
 use image::{DynamicImage, RgbaImage, imageops};
 
+use super::format::check_is_not_foreign;
 use super::image::unpremultiply;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits;
@@ -64,7 +65,9 @@ impl Sheet {
         let sheet = match source.text.trim_start().chars().next() {
             None => Err(Diagnostic::error("the file is empty")),
             Some('{' | '[') => json::parse(source),
-            Some('<') => starling::parse(source),
+            Some('<') => {
+                check_is_not_foreign(source.text.as_bytes()).and_then(|()| starling::parse(source))
+            }
             Some(_) if source.text.contains('\0') => {
                 Err(Diagnostic::error("this is not a sprite sheet")
                     .hint("name the .json, .xml or .atlas file that describes the image"))

@@ -1,0 +1,135 @@
+//! What a file is, by its name or its first bytes.
+
+use std::path::Path;
+
+use image::ImageFormat;
+
+use super::image::format_of;
+use super::{glsl, model};
+use crate::base::diagnostic::{Diagnostic, Result};
+use crate::io::files::extension_of;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Format {
+    Model,
+    Image,
+    Sheet,
+    Shader,
+}
+
+impl Format {
+    /// Each reader goes on to tell its formats apart by their content.
+    pub fn by_name(path: &Path) -> Option<Self> {
+        let extension = extension_of(path);
+        let formats: [(&[&str], _); 4] = [
+            (&model::EXTENSIONS, Self::Model),
+            (&super::image::EXTENSIONS, Self::Image),
+            (&["atlas"], Self::Sheet),
+            (&glsl::EXTENSIONS, Self::Shader),
+        ];
+        let found = formats
+            .into_iter()
+            .find(|(names, _)| names.contains(&extension.as_str()));
+        found.map(|(_, format)| format)
+    }
+}
+
+const AS_MODEL: &str = "export it as glTF or OBJ";
+const AS_CLOUD: &str = "export it as PLY or XYZ";
+const AS_IMAGE: &str = "export it as PNG";
+const AS_SHEET: &str = "export it as TexturePacker JSON";
+const UNPACK: &str = "unpack it, or export what it holds as glTF";
+
+/// The signature, the name and the remedy of each format that is not read.
+const UNREAD: [(&[u8], &str, &str); 20] = [
+    (b"Kaydara FBX Binary", "FBX models", AS_MODEL),
+    (b"; FBX", "FBX models", AS_MODEL),
+    (b"BLENDER", "Blender files", AS_MODEL),
+    (b"PXR-USDC", "USD scenes", AS_MODEL),
+    (b"#usda", "USD scenes", AS_MODEL),
+    (b"#VRML", "VRML models", AS_MODEL),
+    (b"ISO-10303-21", "STEP models", AS_MODEL),
+    (b"# vtk ", "VTK files", AS_MODEL),
+    (b"Ogawa", "Alembic files", AS_MODEL),
+    (b"VOX ", "MagicaVoxel models", AS_MODEL),
+    (b"DRACO", "Draco files outside glTF", AS_MODEL),
+    (b"PK\x03\x04", "ZIP archives, such as 3MF and USDZ,", UNPACK),
+    (b"LASF", "LAS and LAZ clouds", AS_CLOUD),
+    (b"ASTM-E57", "E57 clouds", AS_CLOUD),
+    (b"# .PCD", "PCD clouds", AS_CLOUD),
+    (b"\xabKTX 11", "KTX images", AS_IMAGE),
+    (b"\xabKTX 20", "KTX2 images", AS_IMAGE),
+    (b"sB\x13\x00", "Basis images", AS_IMAGE),
+    (b"8BPS", "Photoshop images", AS_IMAGE),
+    (b"gimp xcf", "GIMP images", AS_IMAGE),
+];
+
+/// Likewise, by the root element of an XML file.
+const UNREAD_XML: [(&[u8], &str, &str); 4] = [
+    (b"<COLLADA", "COLLADA models", AS_MODEL),
+    (b"<X3D", "X3D models", AS_MODEL),
+    (b"<svg", "SVG images", AS_IMAGE),
+    (b"<plist", "Cocos plist sheets", AS_SHEET),
+];
+
+/// Enough for an XML file's declaration and first comments.
+const HEAD_BYTES: usize = 4096;
+
+/// The start of a file, after any byte-order mark and blank space.
+fn head(bytes: &[u8]) -> &[u8] {
+    let text = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+    text[..text.len().min(HEAD_BYTES)].trim_ascii_start()
+}
+
+fn holds(bytes: &[u8], word: &[u8]) -> bool {
+    memchr::memmem::find(bytes, word).is_some()
+}
+
+/// Fails with the name of the format, if it is one that is known and not read.
+pub(super) fn check_is_not_foreign(bytes: &[u8]) -> Result<()> {
+    const ASEPRITE_MARK: &[u8] = &[0xe0, 0xa5];
+
+    let head = head(bytes);
+    let by_signature = UNREAD.iter().find(|(mark, ..)| head.starts_with(mark));
+    let by_root = UNREAD_XML
+        .iter()
+        .find(|(root, ..)| head.starts_with(b"<") && holds(head, root));
+    let is_aseprite =
+        bytes.get(4..6) == Some(ASEPRITE_MARK) && bytes[..4] == (bytes.len() as u32).to_le_bytes();
+
+    let (name, remedy) = match by_signature.or(by_root) {
+        Some((_, name, remedy)) => (*name, *remedy),
+        None if is_aseprite => (
+            "Aseprite files",
+            "export it as a sprite sheet with JSON data",
+        ),
+        None => return Ok(()),
+    };
+    Err(Diagnostic::error(format!("{name} cannot be read")).hint(remedy))
+}
+
+/// None if it may be a scene. No scene starts as one of these formats does.
+pub(crate) fn recognize(bytes: &[u8]) -> Result<Option<Format>> {
+    check_is_not_foreign(bytes)?;
+
+    // TGA has no signature, and text in UTF-16 can pass for its header.
+    if format_of(bytes).is_some_and(|format| format != ImageFormat::Tga) {
+        return Ok(Some(Format::Image));
+    }
+    let head = head(bytes);
+    Ok(match head {
+        [b'g', b'l', b'T', b'F', ..] | [b'p', b'l', b'y', b'\n' | b'\r', ..] => Some(Format::Model),
+        [b'{', ..] if holds(bytes, b"\"frames\"") => Some(Format::Sheet),
+        [b'<', ..] if holds(head, b"<TextureAtlas") => Some(Format::Sheet),
+        [b'<', ..] => {
+            let hint = "the only XML that opens is a Starling or Sparrow sprite sheet";
+            return Err(Diagnostic::error("this is XML, not a scene").hint(hint));
+        }
+        _ => None,
+    })
+}
+
+/// False for most still images, without decoding them.
+pub(crate) fn may_be_animated(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"GIF") || holds(bytes, b"acTL") || holds(head(bytes), b"ANIM")
+}
