@@ -5,6 +5,7 @@ use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use image::metadata::Orientation;
 use image::{
     DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Rgb, RgbImage, Rgba,
     RgbaImage,
@@ -48,18 +49,37 @@ impl Image {
     }
 
     pub fn decode(bytes: &[u8], path: &Path) -> Result<Self> {
+        Self::decode_with(bytes, path, Self::decode_pixels)
+    }
+
+    /// Not turned by its EXIF tag: modelling programs lay UVs on the pixels as they are stored.
+    pub fn decode_as_stored(bytes: &[u8], path: &Path) -> Result<Self> {
+        Self::decode_with(bytes, path, |bytes| Ok(Self::stored_pixels(bytes)?.0))
+    }
+
+    fn decode_with(
+        bytes: &[u8],
+        path: &Path,
+        decode_pixels: fn(&[u8]) -> Result<DynamicImage>,
+    ) -> Result<Self> {
         if holds_light(bytes) {
             let error = Diagnostic::error("an HDR or EXR image can only be an `environment`");
             return Err(error.hint(FORMATS).in_file(path));
         }
         Ok(Self {
             id: AssetId::default(),
-            pixels: Self::decode_pixels(bytes).map_err(|error| error.in_file(path))?,
+            pixels: decode_pixels(bytes).map_err(|error| error.in_file(path))?,
             path: path.to_owned(),
         })
     }
 
     pub(super) fn decode_pixels(bytes: &[u8]) -> Result<DynamicImage> {
+        let (mut pixels, orientation) = Self::stored_pixels(bytes)?;
+        pixels.apply_orientation(orientation);
+        Ok(pixels)
+    }
+
+    fn stored_pixels(bytes: &[u8]) -> Result<(DynamicImage, Orientation)> {
         if bytes.is_empty() {
             return Err(Diagnostic::error("the file is empty"));
         }
@@ -93,12 +113,11 @@ impl Image {
 
         let orientation = decoder.orientation().map_err(failed)?;
         let mut pixels = DynamicImage::from_decoder(decoder).map_err(failed)?;
-        pixels.apply_orientation(orientation);
         if matches!(format, ImageFormat::Tga | ImageFormat::Bmp) && alpha_is_padding(&pixels) {
             pixels = pixels.into_rgb8().into();
         }
 
-        Ok(pixels)
+        Ok((pixels, orientation))
     }
 
     /// With its colours divided by its alpha, at the depth that it has.

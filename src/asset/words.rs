@@ -70,17 +70,30 @@ pub(super) fn number(source: &Source, word: &str) -> Result<f64> {
 /// An error for a word that is not what the format needs, with the cause where it shows.
 #[cold]
 pub(super) fn unexpected(source: &Source, word: &str, expected: &str) -> Diagnostic {
+    let error = source.error(word, mismatch(word, expected));
+    match word.chars().find_map(lookalike_hint) {
+        Some(hint) => error.hint(hint),
+        None if has_decimal_comma(word) => error.hint(DECIMAL_COMMA),
+        None => error,
+    }
+}
+
+/// The message of `unexpected`.
+pub(super) fn mismatch(word: &str, expected: &str) -> String {
     const MAX_CHARS_SHOWN: usize = 40;
 
     let shown: String = word.chars().take(MAX_CHARS_SHOWN).collect();
-    let error = source.error(word, format!("expected {expected}, found `{shown}`"));
+    format!("expected {expected}, found `{shown}`")
+}
 
-    let is_decimal_comma = word.contains(',') && word.replacen(',', ".", 1).parse::<f64>().is_ok();
-    match word.chars().find_map(lookalike_hint) {
-        Some(hint) => error.hint(hint),
-        None if is_decimal_comma => error.hint(DECIMAL_COMMA),
-        None => error,
-    }
+/// Whether a locale or a word processor spoilt this word. That is no single flaw to pass over: it
+/// runs through the file, and its owner can undo it.
+pub(super) fn is_retyped(word: &str) -> bool {
+    has_decimal_comma(word) || word.chars().any(|c| lookalike_hint(c).is_some())
+}
+
+fn has_decimal_comma(word: &str) -> bool {
+    word.contains(',') && word.replacen(',', ".", 1).parse::<f64>().is_ok()
 }
 
 /// Refuses a keyword that a look-alike space glues to its values: it would be passed over.

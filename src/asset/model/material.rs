@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use ::image::{GenericImageView, ImageBuffer, Luma, Rgba};
 use glam::Vec3;
 
 use super::fallback_names;
@@ -12,6 +13,7 @@ use crate::asset::image::{self, Image};
 use crate::asset::surface::{Blend, DEFAULT_BUMP_DEPTH, Map, Role, Surface};
 use crate::asset::texture::{Alpha, Texture, Usage};
 use crate::base::diagnostic::Result;
+use crate::base::memory;
 use crate::io::files::{Files, extension_of};
 
 #[derive(Clone, Debug)]
@@ -25,6 +27,23 @@ pub(super) enum ImageRef {
         id: AssetId,
         bytes: Arc<[u8]>,
     },
+    /// One channel of another image, as grey.
+    Channel {
+        of: Box<Self>,
+        channel: Channel,
+    },
+}
+
+/// What gives the value of a map that has only one.
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
+pub(super) enum Channel {
+    Red,
+    Green,
+    Blue,
+    Alpha,
+    Luminance,
+    /// Alpha if the image has any transparency, else luminance.
+    Coverage,
 }
 
 /// A material as its file states it, before any image is read.
@@ -57,6 +76,10 @@ impl FileMaterial {
             maps: Vec::new(),
             is_implicit: true,
         }
+    }
+
+    pub(super) fn is_named(&self) -> bool {
+        !self.name.is_empty()
     }
 
     pub(super) fn load(&self, files: &Files) -> Result<Material> {
@@ -166,17 +189,65 @@ impl ImageRef {
         match self {
             Self::File { named_in, name } => find_image(files, named_in, name),
             Self::Embedded { in_file, id, bytes } => {
-                let decode = || Image::decode(bytes, in_file);
+                let decode = || Image::decode_as_stored(bytes, in_file);
                 files.cached(id, decode).map(Some)
             }
+            Self::Channel { of, channel } => {
+                let Some(image) = of.load(files)? else {
+                    return Ok(None);
+                };
+                let grey = files.cached((image.id, channel), || channel.of(&image))?;
+                Ok(Some(Arc::clone(&grey)))
+            }
         }
+    }
+}
+
+impl Channel {
+    fn of(self, image: &Arc<Image>) -> Result<Arc<Image>> {
+        /// Rec. 709.
+        const LUMINANCE: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
+        /// Four levels of 16 bits to read, and one to write.
+        const BYTES_A_PIXEL: usize = 10;
+
+        // An opacity texture reads transparency and grey by itself.
+        let texels = || image.pixels.pixels().map(|(_, _, Rgba(texel))| texel);
+        if self == Self::Coverage
+            && (texels().any(|[.., alpha]| alpha < u8::MAX)
+                || texels().all(|[r, g, b, _]| r == g && g == b))
+        {
+            return Ok(image.clone());
+        }
+
+        let [width, height] = image.size();
+        memory::check(width as usize * height as usize * BYTES_A_PIXEL, "pixels")
+            .map_err(|error| error.in_file(&image.path))?;
+        let levels = image.pixels.to_rgba16();
+        let grey = ImageBuffer::from_fn(width, height, |x, y| {
+            let Rgba([red, green, blue, alpha]) = levels[(x, y)];
+            Luma([match self {
+                Self::Red => red,
+                Self::Green => green,
+                Self::Blue => blue,
+                Self::Alpha => alpha,
+                Self::Luminance | Self::Coverage => {
+                    let rgb = Vec3::from([red, green, blue].map(f32::from));
+                    rgb.dot(LUMINANCE).round() as u16
+                }
+            }])
+        });
+        Ok(Arc::new(Image {
+            id: AssetId::default(),
+            pixels: grey.into(),
+            path: image.path.clone(),
+        }))
     }
 }
 
 /// A missing image, or one in a format that cannot be read, is a warning: the model still opens.
 fn find_image(files: &Files, named_in: &Path, name: &str) -> Result<Option<Arc<Image>>> {
     let mut reason = match files.find_any(named_in, &texture_names(name)) {
-        Ok(path) => match Image::load(files, &path) {
+        Ok(path) => match load_as_stored(files, &path) {
             Ok(image) => return Ok(Some(image)),
             Err(damaged) if has_image_extension(&path) => return Err(damaged),
             Err(unknown_format) => unknown_format,
@@ -189,6 +260,11 @@ fn find_image(files: &Files, named_in: &Path, name: &str) -> Result<Option<Arc<I
     Ok(None)
 }
 
+fn load_as_stored(files: &Files, path: &Path) -> Result<Arc<Image>> {
+    let decode = || Image::decode_as_stored(&files.bytes(path)?, path);
+    files.cached((path, "as stored"), decode)
+}
+
 fn has_image_extension(path: &Path) -> bool {
     image::EXTENSIONS.contains(&extension_of(path).as_str())
 }
@@ -197,7 +273,8 @@ fn has_image_extension(path: &Path) -> bool {
 fn texture_names(name: &str) -> Vec<String> {
     let mut names = fallback_names(name);
     if let Some(file_name) = names.last() {
-        names.push(format!("textures/{file_name}"));
+        // Model sites pack a `source` folder beside a `textures` one.
+        names.extend(["textures", "../textures"].map(|folder| format!("{folder}/{file_name}")));
     }
 
     // An image in a format that cannot be read may have a converted copy beside it.

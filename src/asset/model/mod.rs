@@ -80,7 +80,7 @@ impl Model {
             _ => extension_of(path),
         };
         match (extension.as_str(), content) {
-            ("obj", _) => obj::parse(Source::decode(path, bytes), content),
+            ("obj", _) => obj::parse(files, Source::decode(path, bytes), content),
             ("ply", _) => ply::parse(files, path, bytes, content),
             ("xyz", _) => xyz::parse(files, &Source::decode(path, bytes)),
             (_, Content::Vertices) => Err(Diagnostic::error(
@@ -148,15 +148,13 @@ impl Model {
 
     /// The materials that `Part::material` counts in, with their textures. `path` is the model's.
     pub fn materials(&self, files: &Files, path: &Path) -> Result<Vec<Material>> {
-        let libraries = mtl::load_libraries(files, path, &self.libraries)?;
+        let are_needed = self.materials.iter().any(FileMaterial::is_named);
+        let libraries = mtl::load_libraries(files, path, &self.libraries, are_needed)?;
 
         let mut materials = Vec::new();
         for own in &self.materials {
-            let defined = libraries
-                .iter()
-                .flat_map(|library| library.iter())
-                .find(|other| other.name == own.name);
-            if defined.is_none() && !libraries.is_empty() && !own.name.is_empty() {
+            let defined = mtl::find(&libraries, &own.name);
+            if defined.is_none() && !libraries.is_empty() && own.is_named() {
                 let message = format!("no MTL file defines material `{}`", own.name);
                 files.warn(Diagnostic::warning(message).in_file(path));
             }

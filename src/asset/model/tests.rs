@@ -117,9 +117,13 @@ fn obj_indices_count_across_the_chunks_of_a_large_file() {
         .collect();
     assert_eq!(area(&mesh("a.obj", text.clone())), 60_000.0);
 
-    let expected = "a.obj:240001:7: error: index 180001 is out of range";
-    let message = assert_refused("a.obj", text + "f 1 2 180001", expected);
-    assert!(message.starts_with(expected));
+    let files = Files::default();
+    let bytes = (text + "f 1 2 180001").into_bytes();
+    let model = Model::parse(&files, Path::new("a.obj"), bytes, Content::Everything).unwrap();
+    assert_eq!(area(&model.parts[0].mesh), 60_000.0);
+
+    let expected = "a.obj:240001:7: warning: index 180001 is out of range";
+    assert!(files.take_warnings()[0].to_string().starts_with(expected));
 }
 
 #[test]

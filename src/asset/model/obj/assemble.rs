@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::mem::take;
+use std::path::Path;
 use std::sync::Arc;
 
 use glam::{DVec3, Vec2, Vec3};
@@ -11,22 +12,23 @@ use super::statements::{
     ABSENT, Chunk, CornerIndices, ElementRun, NO_COLOR, NORMALS, POSITIONS, Statement, UVS,
 };
 use crate::asset::mesh::{MAX_COPIES_SEARCHED, Mesh, Topology, triangulate};
-use crate::asset::model::{Content, FileMaterial, Model, Part, decode_colors, recentered};
+use crate::asset::model::{Content, FileMaterial, Model, Part, decode_colors, mtl, recentered};
 use crate::asset::normals::{self, Smoothing};
 use crate::base::color::{Color16, WHITE16};
 use crate::base::diagnostic::Result;
 use crate::base::limits;
 
-pub(super) fn assemble(mut chunks: Vec<Chunk>, content: Content) -> Result<Model> {
+pub(super) fn assemble(mut chunks: Vec<Chunk>, path: &Path, content: Content) -> Result<Model> {
     let lists = VertexLists::take_from(&mut chunks);
 
-    let has_elements = chunks
-        .iter()
-        .flat_map(|chunk| &chunk.statements)
-        .any(|statement| matches!(statement, Statement::Elements(_)));
-    if content == Content::Vertices || !has_elements {
-        let mut points = Mesh::unindexed(Topology::Points, lists.positions);
-        points.colors = lists.colors;
+    if content == Content::Vertices || !chunks.iter().any(Chunk::has_elements) {
+        let (mut positions, mut colors) = (lists.positions, lists.colors);
+        let mut is_sound = positions.iter().map(|position| !position.is_nan());
+        colors.retain(|_| is_sound.next() == Some(true));
+        positions.retain(|position| !position.is_nan());
+
+        let mut points = Mesh::unindexed(Topology::Points, positions);
+        points.colors = colors;
         return Ok(Model::single(lists.origin, points));
     }
 
@@ -48,6 +50,11 @@ pub(super) fn assemble(mut chunks: Vec<Chunk>, content: Content) -> Result<Model
             mesh: Arc::new(mesh),
             material: group.material,
         });
+    }
+
+    // A file that uses materials and names no library most likely means its namesake.
+    if grouper.libraries.is_empty() && grouper.materials.iter().any(FileMaterial::is_named) {
+        grouper.libraries.extend(mtl::namesake(path));
     }
     let model = Model {
         origin: lists.origin,

@@ -3,16 +3,18 @@
 
 mod assemble;
 mod cursor;
+mod flaws;
 mod statements;
 
 use std::path::Path;
 
 use assemble::assemble;
+use flaws::{Flaw, Flaws};
 use rayon::prelude::*;
 use statements::{ABSENT, Chunk, ChunkContext, ListLengths};
 
 use super::{Content, Model};
-use crate::asset::words::chunks;
+use crate::asset::words::{Words, chunks};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::io::files::{Files, Source};
 
@@ -38,10 +40,11 @@ pub(super) fn parse_in_pieces(
             .all(|chunk| chunk.fits(total))
             .then_some(chunks)
     })?;
-    Some(assemble(chunks, content))
+    Some(assemble(chunks, path, content))
 }
 
-/// None if the piece cannot be understood without the rest of its file.
+/// None if the piece cannot be understood without the rest of its file, or has a flaw, whose line
+/// only the whole file can tell.
 fn parse_plain_piece(piece: &Source) -> Option<Chunk> {
     /// Only a negative or absurd index needs more.
     const LONGEST_LISTS: ListLengths = [ABSENT as usize; 3];
@@ -50,22 +53,70 @@ fn parse_plain_piece(piece: &Source) -> Option<Chunk> {
         return None;
     }
     let chunk = Chunk::parse(piece, &piece.text, None).ok()?;
-    chunk.fits(LONGEST_LISTS).then_some(chunk)
+    (chunk.fits(LONGEST_LISTS) && chunk.flaws.is_empty()).then_some(chunk)
 }
 
-pub(super) fn parse(mut source: Source, content: Content) -> Result<Model> {
+pub(super) fn parse(files: &Files, mut source: Source, content: Content) -> Result<Model> {
     join_continued_lines(&mut source.text);
     if is_binary(&source.text) {
         return Err(Diagnostic::error("this is a binary file, not an OBJ model"));
     }
 
-    let chunks = parse_chunks(&source)?;
+    let mut chunks = parse_chunks(&source)?;
+    if let Some(warning) = settle_flaws(&source, &mut chunks, content)? {
+        files.warn(warning);
+    }
+
+    let path = source.path.clone();
     drop(source);
-    assemble(chunks, content)
+    assemble(chunks, &path, content)
+}
+
+/// Takes out the elements that use a bad vertex, and returns the file's one warning. Flaws that
+/// leave nothing to draw are an error.
+fn settle_flaws(
+    source: &Source,
+    chunks: &mut [Chunk],
+    content: Content,
+) -> Result<Option<Diagnostic>> {
+    let mut flaws = Flaws::default();
+    for chunk in chunks.iter_mut() {
+        flaws.append(&mut chunk.flaws);
+    }
+    if content == Content::Vertices {
+        flaws.keep_only(&Flaw::OF_VERTICES);
+    }
+    let Some(warning) = flaws.warning(source) else {
+        return Ok(None);
+    };
+
+    let is_sound: Vec<bool> = chunks
+        .iter()
+        .flat_map(|chunk| &chunk.positions)
+        .map(|position| !position.is_nan())
+        .collect();
+    let had_elements = chunks.iter().any(Chunk::has_elements)
+        || flaws.has(Flaw::Element)
+        || flaws.has(Flaw::FreeForm);
+
+    let is_anything_left = if content == Content::Everything && had_elements {
+        for chunk in chunks.iter_mut().filter(|_| flaws.has(Flaw::Vertex)) {
+            chunk.retain_elements(&is_sound);
+        }
+        chunks.iter().any(Chunk::has_elements)
+    } else {
+        is_sound.contains(&true)
+    };
+    if is_anything_left {
+        return Ok(Some(warning));
+    }
+
+    flaws.keep_only(&Flaw::LOSSES);
+    flaws.error(source).map_or(Ok(None), Err)
 }
 
 /// A chunk cannot know what the others hold, so its indices are checked afterwards. The few that
-/// need that knowledge, to count backwards or to place an error, are parsed a second time.
+/// need that knowledge, to count backwards or to place a flaw, are parsed a second time.
 fn parse_chunks(source: &Source) -> Result<Vec<Chunk>> {
     let texts = chunks(&source.text);
     let first_pass = all_or_first_error(
@@ -128,17 +179,24 @@ fn join_continued_lines(text: &mut String) {
             [b'\n', ..] => "  ",
             _ => continue,
         };
-        // A comment may end in a Windows folder's name.
-        if !ends_in_comment(&text.as_bytes()[..at]) {
+        if !ends_in_free_text(&text[..at]) {
             text.replace_range(at..at + blanks.len(), blanks);
         }
     }
 }
 
-fn ends_in_comment(text: &[u8]) -> bool {
+/// Whether a backslash after `text` belongs to a comment or a name. It may end a Windows folder's
+/// name, or be the second byte of a Shift-JIS character.
+fn ends_in_free_text(text: &str) -> bool {
     /// Joined lines grow without bound, and searching all of each would be quadratic.
     const BYTES_SEARCHED: usize = 1024;
 
-    let tail = &text[text.len().saturating_sub(BYTES_SEARCHED)..];
-    memchr::memrchr2(b'\n', b'#', tail).is_some_and(|at| tail[at] == b'#')
+    let tail = &text[text.floor_char_boundary(text.len().saturating_sub(BYTES_SEARCHED))..];
+    let line = tail.rfind('\n').map_or(tail, |at| &tail[at + 1..]);
+    line.contains('#')
+        || line.ends_with(|last: char| !last.is_ascii())
+        || matches!(Words(line).next(), Some("g" | "o" | "usemtl"))
 }
+
+#[cfg(test)]
+mod tests;

@@ -3,9 +3,10 @@
 use glam::{DVec3, Vec2, Vec3};
 
 use super::cursor::Cursor;
+use super::flaws::{Flaw, Flaws};
 use crate::asset::mesh::Topology;
-use crate::asset::words::{Words, check_keyword, number, unexpected};
-use crate::base::diagnostic::{Diagnostic, Result};
+use crate::asset::words::{Words, check_keyword, is_retyped, mismatch, unexpected};
+use crate::base::diagnostic::Result;
 use crate::io::files::Source;
 
 /// Stands in a corner for a UV or normal that it does not give.
@@ -17,6 +18,8 @@ pub(super) const UVS: usize = 1;
 pub(super) const NORMALS: usize = 2;
 const LISTS: [usize; 3] = [POSITIONS, UVS, NORMALS];
 const LIST_NAMES: [&str; 3] = ["vertices", "UVs", "normals"];
+/// What an index past the end of each list is.
+const STRAY_FLAWS: [Flaw; 3] = [Flaw::Element, Flaw::UvIndex, Flaw::NormalIndex];
 
 /// An index into each list, from 0.
 pub(super) type CornerIndices = [u32; 3];
@@ -40,6 +43,7 @@ pub(super) struct ElementRun {
 
 #[derive(Default)]
 pub(super) struct Chunk {
+    /// One that cannot be read is NaN, and keeps its place so that later ones keep their numbers.
     pub positions: Vec<DVec3>,
     /// As long as `positions` or shorter; the rest have none.
     pub colors: Vec<Vec3>,
@@ -47,6 +51,7 @@ pub(super) struct Chunk {
     pub normals: Vec<Vec3>,
     pub corners: Vec<CornerIndices>,
     pub statements: Vec<Statement>,
+    pub flaws: Flaws,
     /// How long the file's lists must be for these corners. Without a `ChunkContext`, a negative
     /// index makes that endless.
     needed: ListLengths,
@@ -59,23 +64,6 @@ pub(super) const NO_COLOR: Vec3 = Vec3::NEG_ONE;
 pub(super) struct ChunkContext {
     pub before: ListLengths,
     pub total: ListLengths,
-}
-
-/// An index that its list is too short for.
-struct OutOfRange {
-    list: usize,
-    index: i64,
-    length: usize,
-}
-
-impl OutOfRange {
-    #[cold]
-    fn at(self, source: &Source, word: &str) -> Diagnostic {
-        let Self { index, length, .. } = self;
-        let name = LIST_NAMES[self.list];
-        let message = format!("index {index} is out of range: the file has {length} {name}");
-        source.error(word, message)
-    }
 }
 
 impl Chunk {
@@ -103,6 +91,36 @@ impl Chunk {
         LISTS.map(|list| before[list] + own[list])
     }
 
+    pub fn has_elements(&self) -> bool {
+        self.statements
+            .iter()
+            .any(|statement| matches!(statement, Statement::Elements(_)))
+    }
+
+    /// Keeps the elements whose corners all name a position that `is_sound`.
+    pub fn retain_elements(&mut self, is_sound: &[bool]) {
+        let corners = std::mem::take(&mut self.corners);
+        let mut rest = &corners[..];
+        self.statements.retain_mut(|statement| {
+            let Statement::Elements(run) = statement else {
+                return true;
+            };
+            for _ in 0..run.count {
+                let (element, after) = rest.split_at(run.corners_each as usize);
+                rest = after;
+                if element
+                    .iter()
+                    .all(|corner| is_sound[corner[POSITIONS] as usize])
+                {
+                    self.corners.extend(element);
+                } else {
+                    run.count -= 1;
+                }
+            }
+            run.count > 0
+        });
+    }
+
     #[inline(always)]
     fn read_statement(
         &mut self,
@@ -125,30 +143,103 @@ impl Chunk {
         // A position may be followed by a colour.
         let mut values = [0.0; 6];
         let mut count = 0;
-        while count < values.len() && cursor.has_value() {
-            values[count] = match cursor.number() {
-                Some(value) => value,
-                None => odd_number(source, keyword, cursor.word())?,
-            };
+        while count < values.len()
+            && cursor.has_value()
+            && let Some(value) = cursor.number()
+        {
+            values[count] = value;
             count += 1;
         }
+        let has_odd_word = count < values.len() && cursor.has_value();
 
         let [x, y, z, red, green, blue] = values;
-        match (keyword, count) {
-            ("vt", 1..) => self.uvs.push(Vec2::new(x as f32, (1.0 - y) as f32)),
-            ("vn", 3..) => self.normals.push(DVec3::new(x, y, z).as_vec3()),
-            ("v", 3..6) => self.positions.push(DVec3::new(x, y, z)),
-            ("v", 6) => {
+        match (keyword, count, has_odd_word) {
+            // Nothing uses a UV's third number.
+            ("vt", 1, false) | ("vt", 2.., _) => {
+                self.uvs.push(Vec2::new(x as f32, (1.0 - y) as f32));
+            }
+            ("vn", 3.., false) => self.normals.push(DVec3::new(x, y, z).as_vec3()),
+            ("v", 3..6, false) => self.positions.push(DVec3::new(x, y, z)),
+            ("v", 6, _) => {
                 let color = DVec3::new(red, green, blue).as_vec3().max(Vec3::ZERO);
                 self.colors.resize(self.positions.len(), NO_COLOR);
                 self.colors.push(color);
                 self.positions.push(DVec3::new(x, y, z));
             }
             _ => {
-                let error = source.error(keyword, format!("`{keyword}` has too few numbers"));
-                return Err(too_short(error, cursor));
+                let position = (count >= 3).then_some(DVec3::new(x, y, z));
+                return self.mend_vertex(source, keyword, position, cursor);
             }
         }
+        Ok(())
+    }
+
+    /// Fills the place of a `v`, `vt` or `vn` whose numbers give out at the cursor.
+    #[cold]
+    fn mend_vertex(
+        &mut self,
+        source: &Source,
+        keyword: &str,
+        position: Option<DVec3>,
+        cursor: &mut Cursor,
+    ) -> Result<()> {
+        /// (0, 0) as a file counts it, from the bottom.
+        const ZERO_UV: Vec2 = Vec2::Y;
+
+        let flaw = match keyword {
+            "vt" => {
+                self.uvs.push(ZERO_UV);
+                Flaw::Uv
+            }
+            // A zero normal is computed anew.
+            "vn" => {
+                self.normals.push(Vec3::ZERO);
+                Flaw::Normal
+            }
+            _ => {
+                self.positions.push(position.unwrap_or(DVec3::NAN));
+                position.map_or(Flaw::Vertex, |_| Flaw::Color)
+            }
+        };
+
+        if cursor.has_value() {
+            return self.note_odd_word(flaw, source, "a finite number", cursor);
+        }
+        let cause = format!("`{keyword}` has too few numbers");
+        self.note_unless_cut_off(flaw, source, keyword, cause, cursor)
+    }
+
+    /// For the word at the cursor, which is not what is `expected`.
+    #[cold]
+    fn note_odd_word(
+        &mut self,
+        flaw: Flaw,
+        source: &Source,
+        expected: &str,
+        cursor: &mut Cursor,
+    ) -> Result<()> {
+        let word = cursor.word();
+        if is_retyped(word) {
+            return Err(unexpected(source, word, expected));
+        }
+        self.note_unless_cut_off(flaw, source, word, mismatch(word, expected), cursor)
+    }
+
+    /// A statement that breaks off where the text does is an error: there is no telling how much
+    /// is lost. Only a file's last chunk can end without a line end.
+    #[cold]
+    fn note_unless_cut_off(
+        &mut self,
+        flaw: Flaw,
+        source: &Source,
+        word: &str,
+        cause: String,
+        cursor: &mut Cursor,
+    ) -> Result<()> {
+        if !cursor.has_value() && cursor.is_at_end() {
+            return Err(source.error(word, cause).hint("the file may be cut off"));
+        }
+        self.flaws.note(flaw, source, word, cause);
         Ok(())
     }
 
@@ -160,23 +251,48 @@ impl Chunk {
         cursor: &mut Cursor,
         context: Option<&ChunkContext>,
     ) -> Result<()> {
-        let mut corners = 0;
+        let start = self.corners.len();
+        // For each list, the first index that it is too short for, and where that stands.
+        let mut strays = [None; 3];
         while cursor.has_value() {
-            let mut word_start = *cursor;
+            let word_start = *cursor;
             let Some(written) = cursor.indices() else {
+                self.corners.truncate(start);
                 let expected = "a vertex such as 1, 1/2 or 1/2/3";
-                return Err(unexpected(source, word_start.word(), expected));
+                return self.note_odd_word(Flaw::Element, source, expected, cursor);
             };
-            let corner = self
-                .resolve(written, context)
-                .map_err(|error| error.at(source, word_start.word()))?;
+            let corner = self.resolve(written, context, |list| {
+                strays[list].get_or_insert((written[list], word_start));
+            });
             self.corners.push(corner);
-            corners += 1;
         }
 
+        let corners = (self.corners.len() - start) as u32;
         if (corners as usize) < topology.corners() {
-            let message = format!("`{keyword}` needs at least {} vertices", topology.corners());
-            return Err(too_short(source.error(keyword, message), cursor));
+            self.corners.truncate(start);
+            let cause = format!("`{keyword}` needs at least {} vertices", topology.corners());
+            return self.note_unless_cut_off(Flaw::Element, source, keyword, cause, cursor);
+        }
+
+        if let Some(context) = context {
+            for list in LISTS {
+                let Some((index, mut word_start)) = strays[list] else {
+                    continue;
+                };
+                let (length, name) = (context.total[list], LIST_NAMES[list]);
+                let cause = format!("index {index} is out of range: the file has {length} {name}");
+                self.flaws
+                    .note(STRAY_FLAWS[list], source, word_start.word(), cause);
+
+                if list == POSITIONS {
+                    self.corners.truncate(start);
+                    return Ok(());
+                }
+                // With only some of its UVs, a face would be smeared with the whole texture.
+                for corner in &mut self.corners[start..] {
+                    corner[list] = ABSENT;
+                }
+            }
         }
 
         if let Some(Statement::Elements(run)) = self.statements.last_mut()
@@ -195,12 +311,14 @@ impl Chunk {
     }
 
     /// A written index counts from 1, or if it is negative, back from the end of its list so far.
+    /// `on_stray` is told of each list that is known to be too short.
     #[inline(always)]
     fn resolve(
         &mut self,
         written: [i64; 3],
         context: Option<&ChunkContext>,
-    ) -> std::result::Result<CornerIndices, OutOfRange> {
+        mut on_stray: impl FnMut(usize),
+    ) -> CornerIndices {
         let mut corner = [ABSENT; 3];
         for list in LISTS {
             let index = written[list];
@@ -222,17 +340,14 @@ impl Chunk {
             if let Some(context) = context
                 && needed > context.total[list]
             {
-                return Err(OutOfRange {
-                    list,
-                    index,
-                    length: context.total[list],
-                });
+                on_stray(list);
+                continue;
             }
 
             self.needed[list] = self.needed[list].max(needed);
             corner[list] = (needed - 1) as u32;
         }
-        Ok(corner)
+        corner
     }
 
     fn read_setting(&mut self, source: &Source, keyword: &str, mut words: Words) -> Result<()> {
@@ -245,31 +360,13 @@ impl Chunk {
                 None => 0,
             }),
             "surf" | "curv" => {
-                return Err(source
-                    .error(keyword, "free-form curves and surfaces cannot be read")
-                    .hint("export the model as polygons"));
+                let cause = "free-form curves and surfaces cannot be read".to_owned();
+                self.flaws.note(Flaw::FreeForm, source, keyword, cause);
+                return Ok(());
             }
             _ => return check_keyword(source, keyword),
         };
         self.statements.push(statement);
         Ok(())
-    }
-}
-
-/// Deals with a word that is not plainly a finite number.
-#[cold]
-fn odd_number(source: &Source, keyword: &str, word: &str) -> Result<f64> {
-    // Exporters write NaN for the normal of a degenerate face; a zero one is computed anew.
-    if keyword == "vn" && word.contains(['n', 'N']) {
-        return Ok(0.0);
-    }
-    number(source, word)
-}
-
-fn too_short(error: Diagnostic, cursor: &Cursor) -> Diagnostic {
-    if cursor.is_at_end() {
-        error.hint("the file may be cut off")
-    } else {
-        error
     }
 }
