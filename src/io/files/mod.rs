@@ -134,7 +134,7 @@ impl Files {
         Err(first_error.unwrap_or_else(|| Diagnostic::error("no file is named")))
     }
 
-    /// `path` itself, or else the one path that differs from it in letter case alone.
+    /// `path` itself, or else the one path that is another spelling of it.
     pub fn locate(&self, path: PathBuf) -> Result<PathBuf> {
         match with_retries(|| fs::metadata(&path)) {
             Ok(_) => return Ok(path),
@@ -152,8 +152,9 @@ impl Files {
             [] => Err(not_found(&path)),
             [only] => {
                 let message = format!(
-                    "{} differs in letter case from {}",
+                    "{} differs in {} from {}",
                     path.display(),
+                    search::difference(&path, only),
                     only.display()
                 );
                 self.warn(Diagnostic::warning(message).hint("that file is used; correct the name"));
@@ -161,9 +162,10 @@ impl Files {
             }
             [first, second, ..] => {
                 let hint = format!(
-                    "{} and {} both differ from it in letter case alone",
+                    "{} and {} both differ from it in {} alone",
                     first.display(),
-                    second.display()
+                    second.display(),
+                    search::difference(&path, first)
                 );
                 Err(not_found(&path).hint(hint))
             }
@@ -225,6 +227,22 @@ fn not_found(path: &Path) -> Diagnostic {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_name_is_found_in_another_unicode_form_or_code_page() {
+        // The second is in GBK, and the third in Windows-1251.
+        for (on_disk, written) in [
+            ("cafe\u{301}.png", "caf\u{e9}.png"),
+            ("木纹.png", "Ä¾ÎÆ.png"),
+            ("дуб.png", "äóá.png"),
+        ] {
+            let folder = tempfile::tempdir().unwrap();
+            fs::write(folder.path().join(on_disk), "found").unwrap();
+            let files = Files::default();
+            let path = files.find(&folder.path().join("a.mtl"), written).unwrap();
+            assert_eq!(fs::read(path).unwrap(), b"found");
+        }
+    }
 
     #[test]
     fn a_missing_file_is_recorded_and_outdated_by_its_arrival() {

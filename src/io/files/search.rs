@@ -3,6 +3,9 @@
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
+use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, UTF_8, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
+
 use super::retry::with_retries;
 use crate::base::suggest::nearest;
 
@@ -53,7 +56,7 @@ fn names_in(folder: &Path) -> Vec<String> {
     names
 }
 
-/// The existing paths that equal `path` when letter case is ignored.
+/// The existing paths that differ from `path` only in letter case, Unicode form or code page.
 pub(super) fn other_cases(path: &Path) -> Vec<PathBuf> {
     let mut found = vec![PathBuf::new()];
     for component in path.components() {
@@ -68,7 +71,7 @@ pub(super) fn other_cases(path: &Path) -> Vec<PathBuf> {
     found
 }
 
-/// The exact name if it exists, and otherwise each that differs from it in letter case alone.
+/// The exact name if it exists, and otherwise each that is another spelling of it.
 fn join_in_any_case(folder: &Path, component: Component) -> Vec<PathBuf> {
     let exact = folder.join(component);
     let Component::Normal(name) = component else {
@@ -78,13 +81,51 @@ fn join_in_any_case(folder: &Path, component: Component) -> Vec<PathBuf> {
         return vec![exact];
     }
 
-    let wanted = name.to_string_lossy().to_lowercase();
+    let wanted = readings(&name.to_string_lossy());
     names_in(folder)
         .into_iter()
-        .filter(|name| name.to_lowercase() == wanted)
+        .filter(|name| wanted.contains(&folded(name)))
         .map(|name| folder.join(name))
         .filter(|path| path.exists())
         .collect()
+}
+
+/// The same for names that look the same but for letter case. A Mac stores an accent apart from its
+/// letter.
+fn folded(name: &str) -> String {
+    name.to_lowercase().nfc().collect()
+}
+
+/// What `name` may stand for, folded. Text that is not Unicode is read as Windows-1252, which keeps
+/// its bytes, so another code page can be tried here.
+fn readings(name: &str) -> Vec<String> {
+    let mut readings = vec![folded(name)];
+    let (bytes, _, has_lost_any) = WINDOWS_1252.encode(name);
+    if !has_lost_any {
+        let others = [
+            UTF_8,
+            GBK,
+            SHIFT_JIS,
+            EUC_KR,
+            BIG5,
+            WINDOWS_1251,
+            WINDOWS_1250,
+        ]
+        .into_iter()
+        .filter_map(|page| page.decode_without_bom_handling_and_without_replacement(&bytes));
+        readings.extend(others.map(|other| folded(&other)));
+    }
+    readings
+}
+
+/// How `found`, which is one of the `other_cases` of `path`, differs from it.
+pub(super) fn difference(path: &Path, found: &Path) -> &'static str {
+    let plain = |path: &Path| PathBuf::from(path.to_string_lossy().to_lowercase());
+    if plain(path) == plain(found) {
+        "letter case"
+    } else {
+        "Unicode form or code page"
+    }
 }
 
 /// The name beside `path` that it is most likely a slip for.
