@@ -7,7 +7,7 @@ use image::ImageFormat;
 use super::image::format_of;
 use super::{glsl, model};
 use crate::base::diagnostic::{Diagnostic, Result};
-use crate::io::files::extension_of;
+use crate::io::files::{Files, extension_of};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Format {
@@ -19,10 +19,13 @@ pub(crate) enum Format {
 
 impl Format {
     /// Each reader goes on to tell its formats apart by their content.
-    pub fn by_name(path: &Path) -> Option<Self> {
+    pub fn by_name(files: &Files, path: &Path) -> Option<Self> {
+        if model::is_model(files, path) {
+            return Some(Self::Model);
+        }
+
         let extension = extension_of(path);
-        let formats: [(&[&str], _); 4] = [
-            (&model::EXTENSIONS, Self::Model),
+        let formats: [(&[&str], _); 3] = [
             (&super::image::EXTENSIONS, Self::Image),
             (&["atlas"], Self::Sheet),
             (&glsl::EXTENSIONS, Self::Shader),

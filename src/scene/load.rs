@@ -93,7 +93,7 @@ fn open(files: &Files, request: &Request) -> Result<Loaded> {
         Ok(())
     };
 
-    let format = match Format::by_name(&path) {
+    let format = match Format::by_name(files, &path) {
         Some(format) => format,
         None => {
             let bytes = files.read(&path, Some(limits::SCENE_BYTES))?;

@@ -16,7 +16,7 @@ use crate::document::path::{self, Assignment, Root, Step};
 use crate::document::{
     self, Document, Failure, MOST_DIAGNOSTICS, Object, Read, Record, Report, StatedTrack, Use,
 };
-use crate::io::files::{Files, Source, extension_of, plain_path};
+use crate::io::files::{Files, Source, plain_path};
 use crate::syntax;
 
 /// A file, with the changes that one or more uses make to it.
@@ -255,7 +255,7 @@ impl PartReader<'_> {
     }
 
     fn new_part(&mut self, path: &Path, used: &Use, report: &Report) -> Read<usize> {
-        if model::EXTENSIONS.contains(&extension_of(path).as_str()) {
+        if model::is_model(self.files, path) {
             let error = Diagnostic::error("`Use` takes a scene, and this is a model");
             return Err(error.hint("write `Mesh(geometry: File(...))`").into());
         }

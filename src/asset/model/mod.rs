@@ -8,6 +8,7 @@ mod mtl;
 mod obj;
 mod ply;
 mod stl;
+mod tally;
 mod xyz;
 
 use std::path::Path;
@@ -25,7 +26,36 @@ use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits;
 use crate::io::files::{Files, Source, extension_of};
 
-pub(crate) const EXTENSIONS: [&str; 6] = ["obj", "gltf", "glb", "ply", "stl", "xyz"];
+const EXTENSIONS: [&str; 6] = ["obj", "gltf", "glb", "ply", "stl", "xyz"];
+/// Other names for XYZ. A scene may be saved under one too.
+const TABLE_EXTENSIONS: [&str; 5] = ["csv", "txt", "pts", "asc", "xyzrgb"];
+
+/// Whether a file is to be opened as a model, and not as a scene.
+pub(crate) fn is_model(files: &Files, path: &Path) -> bool {
+    let extension = extension_of(path);
+    if !TABLE_EXTENSIONS.contains(&extension.as_str()) {
+        return EXTENSIONS.contains(&extension.as_str());
+    }
+    // What is too large for a scene is not read twice.
+    let bytes = files.read(path, Some(limits::SCENE_BYTES));
+    !bytes.is_ok_and(|bytes| starts_as_scene(&Source::decode(path, bytes).text))
+}
+
+fn starts_as_scene(text: &str) -> bool {
+    let mut rest = text.trim_start();
+    while rest.starts_with("//") {
+        rest = rest.split_once('\n').unwrap_or_default().1.trim_start();
+    }
+    let rest = rest.strip_prefix("Scene").unwrap_or(rest).trim_start();
+
+    // A title may begin with a bracket too, as in `(c) 2020`.
+    let first_line = rest.lines().next().unwrap_or_default();
+    let is_title = first_line.split_once(')').is_some_and(|(inside, _)| {
+        inside.ends_with(char::is_alphanumeric) && !inside.contains([':', '/'])
+    });
+    let starts = |start: &&str| rest.starts_with(*start);
+    ["#!", "/*", "//"].iter().any(starts) || (rest.starts_with('(') && !is_title)
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Part {
@@ -82,11 +112,13 @@ impl Model {
         match (extension.as_str(), content) {
             ("obj", _) => obj::parse(files, Source::decode(path, bytes), content),
             ("ply", _) => ply::parse(files, path, bytes, content),
-            ("xyz", _) => xyz::parse(files, &Source::decode(path, bytes)),
+            (name, _) if name == "xyz" || TABLE_EXTENSIONS.contains(&name) => {
+                xyz::parse(files, &Source::decode(path, bytes))
+            }
             (_, Content::Vertices) => Err(Diagnostic::error(
-                "points are read from PLY, OBJ and XYZ files",
+                "points are read from PLY, OBJ, XYZ, CSV, TXT, PTS and ASC files",
             )),
-            ("stl", _) => stl::parse(path, bytes),
+            ("stl", _) => stl::parse(files, path, bytes),
             ("gltf" | "glb", _) => gltf::parse(files, path, bytes),
             _ => Err(
                 Diagnostic::error("this is not a mesh format that can be read")
@@ -230,5 +262,7 @@ pub(crate) fn fallback_names(name: &str) -> Vec<String> {
         .collect()
 }
 
+#[cfg(test)]
+mod scan_tests;
 #[cfg(test)]
 mod tests;

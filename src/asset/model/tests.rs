@@ -477,9 +477,6 @@ fn a_damaged_ply_or_stl_is_refused_by_name() {
     let boastful = binary_ply("big", 4_000_000_000);
     assert_refused("a.ply", boastful, "too short for 4000000000 of `vertex`");
 
-    let stray_index = PLY.replace("3 -1", "9 -1");
-    assert_refused("a.ply", stray_index, "index 9 is out of range");
-
     let surplus = format!("{PLY}1 2");
     assert_refused("a.ply", surplus, "more numbers than its header declares");
 
@@ -495,7 +492,7 @@ fn a_damaged_obj_or_xyz_is_refused_by_name() {
     assert_refused("a.obj", "v 0 0 nan", "expected a finite number");
 
     let expected = "a.xyz:2:1: error: expected 3 numbers, found 2";
-    assert_refused("a.xyz", "1 2 3\n1 2\n", expected);
+    assert_refused("a.xyz", "1 2 3\n1 2", expected);
 }
 
 #[test]

@@ -6,15 +6,32 @@ use crate::base::color::{self, Color16};
 
 /// A float is kept in steps of one over this, so that both 0 to 1 and 0 to 255 fit into 16 bits.
 const FLOAT_STEPS: u16 = 255;
+/// The spherical harmonic of degree 0, which is 1 / (2 √π).
+const FIRST_HARMONIC: f64 = std::f64::consts::FRAC_2_SQRT_PI / 4.0;
 
 pub(super) struct ColorColumns {
     rgb: [usize; 3],
     alpha: Option<usize>,
     is_float: bool,
+    /// A Gaussian splat has spherical harmonics for a colour, and a logit for an alpha.
+    is_splat: bool,
 }
 
 impl ColorColumns {
     pub fn of(element: &Element) -> Option<Self> {
+        Self::plain(element).or_else(|| Self::splat(element))
+    }
+
+    fn splat(element: &Element) -> Option<Self> {
+        Some(Self {
+            rgb: element.find_all([&["f_dc_0"], &["f_dc_1"], &["f_dc_2"]])?,
+            alpha: element.find(&["opacity"]),
+            is_float: true,
+            is_splat: true,
+        })
+    }
+
+    fn plain(element: &Element) -> Option<Self> {
         let rgb = element.find_all([
             &["red", "r", "diffuse_red"],
             &["green", "g", "diffuse_green"],
@@ -30,16 +47,23 @@ impl ColorColumns {
             rgb,
             alpha,
             is_float,
+            is_splat: false,
         })
     }
 
     /// As stored, for `decode`.
     pub fn read(&self, row: &Row) -> Color16 {
         let steps = if self.is_float { FLOAT_STEPS } else { 1 };
-        let stored = |at: usize| (row.scalars[at] * f64::from(steps) + 0.5) as u16;
+        let stored = |value: f64| (value * f64::from(steps) + 0.5) as u16;
 
-        let [r, g, b] = self.rgb.map(stored);
-        [r, g, b, self.alpha.map_or(0, stored)]
+        let mut rgb = self.rgb.map(|at| row.scalars[at]);
+        let mut alpha = self.alpha.map(|at| row.scalars[at]);
+        if self.is_splat {
+            rgb = rgb.map(|weight| (0.5 + FIRST_HARMONIC * weight).clamp(0.0, 1.0));
+            alpha = alpha.map(|logit| 1.0 / (1.0 + (-logit).exp()));
+        }
+        let [r, g, b] = rgb.map(stored);
+        [r, g, b, alpha.map_or(0, stored)]
     }
 
     /// Makes stored colours linear.

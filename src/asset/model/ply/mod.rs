@@ -16,7 +16,7 @@ use rows::{Row, RowReader};
 
 use super::material::ImageRef;
 use super::{Content, FileMaterial, Model, Part};
-use crate::asset::mesh::{Mesh, Topology};
+use crate::asset::mesh::Mesh;
 use crate::asset::surface::{Map, Role};
 use crate::asset::words::Words;
 use crate::base::diagnostic::{Diagnostic, Result};
@@ -94,10 +94,8 @@ fn read_model(
     }
     rows.finish()?;
 
-    let texture_numbers = faces.finish(&mut mesh);
-    if mesh.topology == Topology::Points {
-        drop_unmeasured_points(files, path, &mut mesh);
-    }
+    let (texture_numbers, lines) = faces.finish(&mut mesh);
+    faces.tally.warn(files, path);
 
     let texture_count = header.textures.len();
     let can_be_numbered = (2..=1 << TextureNumber::BITS).contains(&texture_count);
@@ -114,22 +112,14 @@ fn read_model(
         let textures = header.textures.iter();
         model.materials = textures.map(|name| textured_material(path, name)).collect();
     }
-    Ok(model)
-}
-
-/// A depth camera gives the pixels without a reading a position that is not finite.
-fn drop_unmeasured_points(files: &Files, path: &Path, mesh: &mut Mesh) {
-    if mesh.positions.iter().all(|position| position.is_finite()) {
-        return;
+    if let Some(lines) = lines {
+        model.parts.push(Part {
+            mesh: lines.into(),
+            material: model.materials.len(),
+        });
+        model.materials.push(FileMaterial::plain(""));
     }
-
-    let is_measured = |vertex: &u32| mesh.positions[*vertex as usize].is_finite();
-    let measured = mesh.subset(mesh.indices.iter().copied().filter(is_measured));
-    let dropped = mesh.indices.len() - measured.indices.len();
-    *mesh = measured;
-
-    let message = format!("{dropped} points that are not finite numbers are left out");
-    files.warn(Diagnostic::warning(message).in_file(path));
+    Ok(model)
 }
 
 /// A part for each of `count` textures. A number that is too high takes the last.

@@ -84,7 +84,7 @@ impl RowReader<'_> {
             }
             Self::Text { source, words } => {
                 let word = words.next().ok_or_else(cut_off)?;
-                fast_float2::parse(word).map_err(|_| unexpected(source, word, "a number"))
+                fast_float2::parse(word).or_else(|_| undefined_number(source, word))
             }
         }
     }
@@ -99,6 +99,8 @@ fn take_number(bytes: &mut &[u8], order: ByteOrder, number_type: NumberType) -> 
         NumberType::U16 => u16::from_le_bytes(take_little_endian(bytes, order)?).into(),
         NumberType::I32 => i32::from_le_bytes(take_little_endian(bytes, order)?).into(),
         NumberType::U32 => u32::from_le_bytes(take_little_endian(bytes, order)?).into(),
+        NumberType::I64 => i64::from_le_bytes(take_little_endian(bytes, order)?) as f64,
+        NumberType::U64 => u64::from_le_bytes(take_little_endian(bytes, order)?) as f64,
         NumberType::F32 => f32::from_le_bytes(take_little_endian(bytes, order)?).into(),
         NumberType::F64 => f64::from_le_bytes(take_little_endian(bytes, order)?),
     })
@@ -114,6 +116,16 @@ fn take_little_endian<const N: usize>(bytes: &mut &[u8], order: ByteOrder) -> Op
         number.reverse();
     }
     Some(number)
+}
+
+/// Microsoft's C library prints what is not finite as `-nan(ind)`, `1.#QNAN` or `1.#INF`.
+#[cold]
+fn undefined_number(source: &Source, word: &str) -> Result<f64> {
+    let unsigned = word.trim_start_matches('-');
+    if unsigned.starts_with("nan(") || unsigned.starts_with("1.#") {
+        return Ok(f64::NAN);
+    }
+    Err(unexpected(source, word, "a number"))
 }
 
 #[cold]
