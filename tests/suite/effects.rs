@@ -420,7 +420,7 @@ fn limits_count_mesh_particles_and_every_kind_of_child() {
         ),
         (
             "while_alive: Spawn(rate: 1, emitter: Emitter(".repeat(4) + &"))".repeat(4),
-            "particles: 4, and the limit is 3",
+            "on_death: 4, and the limit is 3",
         ),
     ] {
         assert_refused_early(
