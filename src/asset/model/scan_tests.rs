@@ -56,6 +56,10 @@ fn bad_rows_are_counted_in_one_warning() {
         ("x,y,z,i\n1,,3,9\n1,2,3,9\n4,5,6,9", "y is empty"),
         ("1\t\t3\t9\n1\t2\t3\t9\n4\t5\t6\t9", "y is empty"),
         ("Scan of 12 5 2024\nz y x\n3 2 1\n6 5 4", "1 bad row,"),
+        (
+            "id,x,y,z\n1,1,2,3\n2,4,5,6\nTotal,5,7,9",
+            "`Total` is no point",
+        ),
         ("# in x y z\n1 2 3 9\n4 5 6 9", "does not match"),
     ] {
         let (mesh, warnings) = cloud(text);

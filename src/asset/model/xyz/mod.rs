@@ -25,6 +25,7 @@ enum Flaw<'a> {
     Length { line: &'a str, found: usize },
     Coordinate { cell: &'a str, axis: usize },
     Mistyped(&'a str),
+    Summary(&'a str),
 }
 
 impl Flaw<'_> {
@@ -38,6 +39,7 @@ impl Flaw<'_> {
             Self::Coordinate { cell, axis } if cell.is_empty() => {
                 source.error(cell, format!("{} is empty", ["x", "y", "z"][axis]))
             }
+            Self::Summary(label) => source.error(label, format!("`{label}` is no point")),
             Self::Coordinate { cell, .. } | Self::Mistyped(cell) => {
                 unexpected(source, cell, "a finite number")
             }
@@ -125,6 +127,15 @@ fn parse_chunk<'a>(source: &Source, text: &'a str, layout: &Layout) -> Result<Pi
     Ok(piece)
 }
 
+/// Whether a row with this label is one that a spreadsheet has added below the points.
+fn is_summary(label: &str) -> bool {
+    let word = label.trim_end_matches(':');
+    let summaries = ["total", "totals", "grand total", "sum", "average", "mean"];
+    summaries
+        .iter()
+        .any(|summary| word.eq_ignore_ascii_case(summary))
+}
+
 impl<'a> Piece<'a> {
     fn add_row(
         &mut self,
@@ -135,6 +146,10 @@ impl<'a> Piece<'a> {
         let found = filled_length(cells);
         if cells.len() < layout.min_cells || found > layout.max_cells {
             return Err(Flaw::Length { line, found });
+        }
+
+        if layout.position[0] > 0 && is_summary(cells[0]) {
+            return Err(Flaw::Summary(cells[0]));
         }
 
         let coordinate = |axis: usize| {
