@@ -107,6 +107,10 @@ vec2 sv_grow(vec2 pixels, inout vec4 color) {
     float smallest = SV_FILLS_SQUARE(kind) ? 1e-6 : SV_IS(kind, SV_SOFT) ? 2.5 : 1.0;
     // Most of the light of these two is in their middle third.
     smallest = SV_IS(kind, SV_GLOW) || SV_IS(kind, SV_FLARE) ? 6.0 : smallest;
+#ifdef SV_BLOOM
+    // A glow shows the slightest change in a spark's total light as it crosses the pixels.
+    smallest = SV_FILLS_SQUARE(kind) ? smallest : smallest + 2.0;
+#endif
     vec2 drawn = max(pixels, smallest);
     color.a *= pixels.x / drawn.x * pixels.y / drawn.y;
     return drawn;

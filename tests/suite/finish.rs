@@ -315,3 +315,23 @@ fn a_picture_of_only_a_sky_or_a_glow_is_not_called_blank() {
         assert_eq!(run.stderr, "");
     }
 }
+
+#[test]
+fn under_bloom_a_tiny_spark_keeps_its_light_as_it_crosses_a_pixel() {
+    // Nothing reaches the threshold, so the picture holds the spark's own light.
+    let fields = format!("{FLAT}, bloom: Bloom(strength: 0.5, threshold: 100)");
+    for (sprite, intensity) in [("Soft", 8), ("Circle", 4), ("Glow", 8)] {
+        let lights = [(0.0, 0.0), (0.5, 0.0), (0.25, 0.25), (0.5, 0.5)].map(|(x, y)| {
+            let spark = format!(
+                "Billboard(position: ({}, {}, 0), size: 0.01, sprite: {sprite}, blend: Additive, intensity: {intensity})",
+                x / 100.0,
+                y / 100.0
+            );
+            render(&fields, &spark).area()
+        });
+        let mean = lights.iter().sum::<f64>() / 4.0;
+        // The sharpest is `Soft`: sampled 4.5 pixels wide, its sum varies by 7%.
+        let is_steady = lights.iter().all(|light| (light / mean - 1.0).abs() < 0.08);
+        assert!(is_steady, "{sprite}: {lights:?}");
+    }
+}

@@ -10,6 +10,7 @@ use crate::world::{LightKind, World};
 pub(in crate::render) struct Conditions {
     pub lights: Lights,
     pub has_fog: bool,
+    pub has_bloom: bool,
     pub anisotropy: u32,
 }
 
@@ -53,6 +54,7 @@ impl Conditions {
                 ..lights
             },
             has_fog: scene.atmosphere.fog.is_some(),
+            has_bloom: scene.atmosphere.bloom.is_some(),
             anisotropy: scene.atmosphere.anisotropy,
         }
     }

@@ -259,6 +259,7 @@ pub(super) struct SpriteKey {
     surface: SurfaceKey,
     form: SpriteForm,
     features: SpriteFeatures,
+    has_bloom: bool,
     /// None if it is not lit.
     lights: Option<Lights>,
 }
@@ -287,6 +288,8 @@ impl SpriteKey {
             ),
             form,
             features,
+            // A spark that is spread wider would be too faint to pick.
+            has_bloom: conditions.has_bloom && matches!(pass, PassKind::Color { .. }),
             lights: (class.is_lit && pass.needs_light(class.shader.as_deref()))
                 .then_some(conditions.lights),
         }
@@ -296,6 +299,7 @@ impl SpriteKey {
         self.surface.define(defines);
         defines.switch("SV_POINTS", self.form == SpriteForm::Points);
         defines.switch("SV_SOFT_EDGES", self.features.soft_edges);
+        defines.switch("SV_BLOOM", self.has_bloom);
         defines.switch("SV_FLAT", self.features.flat);
         defines.switch("SV_DISSOLVE", self.features.dissolve);
         defines.switch("SV_CROSSFADE", self.features.crossfade);

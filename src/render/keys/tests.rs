@@ -103,6 +103,7 @@ impl<'a> Variant<'a> {
         let conditions = Conditions {
             lights: random_lights(dice),
             has_fog: dice.flip(),
+            has_bloom: dice.flip(),
             anisotropy: dice.pick(&[1, 16]),
         };
         let surface = SurfaceKey::new(pass, conditions, blend, kinds, shader);
@@ -111,6 +112,7 @@ impl<'a> Variant<'a> {
         let is_points = shader.is_none() && blend != Blend::Distort && dice.flip();
         let sprite = ProgramKey::Sprite(SpriteKey {
             surface,
+            has_bloom: conditions.has_bloom,
             form: [SpriteForm::Quads, SpriteForm::Points][usize::from(is_points)],
             features: SpriteFeatures {
                 soft_edges: dice.flip(),
