@@ -298,3 +298,50 @@ fn a_soft_billboard_fades_as_it_nears_a_surface() {
         render(FLAT, &near).shows(100, 100, grey(alpha));
     }
 }
+
+#[test]
+fn a_ribbons_picture_repeats_shifts_and_scrolls() {
+    let folder = Folder::new();
+    folder.paint("halves.png", [2, 1], |x, _| {
+        opaque([RED, GREEN][x as usize])
+    });
+    for (fields, time, expected) in [
+        ("", 0, [RED, RED, GREEN, GREEN]),
+        ("uv_scale: (2, 1)", 0, [RED, GREEN, RED, GREEN]),
+        ("uv_offset: (0.25, 0)", 0, [RED, GREEN, GREEN, RED]),
+        ("uv_scroll: (0.25, 0)", 2, [GREEN, GREEN, RED, RED]),
+    ] {
+        let beam = format!(
+            r#"Beam(position: (-1, 0, 0), to: (2, 0, 0), width: 1, sprite: Image("halves.png"), filter: Nearest, {fields})"#
+        );
+        folder.write("a.ron", scene(FLAT, &beam));
+        let picture = folder.shoot(&format!("--time {time}"));
+        assert_eq!(
+            [25, 75, 125, 175].map(|x| picture.at(x, 100)),
+            expected,
+            "{fields}"
+        );
+    }
+}
+
+#[test]
+fn each_particle_draws_its_own_colour_intensity_and_drag() {
+    let crowd = |fields: &str| {
+        let emitter = format!(
+            "Emitter(rate: 0, bursts: [Burst(count: 4000)], lifetime: 99, sprite: Square, {fields})"
+        );
+        Folder::with(scene(FLAT, &emitter)).shoot("--time 20")
+    };
+
+    // The light is even from 0 to 1, so a quarter of the picture lies below a quarter.
+    for fields in [r#"color: Between("black", "white")"#, "intensity: 0..1"] {
+        let picture = crowd(&format!("shape: Box((2.1, 2.1, 0)), speed: 0, {fields}"));
+        let dark = picture.0.pixels().filter(|pixel| linear(pixel[0]) < 0.25);
+        assert_near(dark.count() as f64, 1e4, 0.2);
+        assert_near(picture.area(), 2e4, 0.1);
+    }
+
+    // Each comes to rest at speed / drag: from 0.4 to 0.8, and half a size more at both ends.
+    let stopped = crowd("direction: (1, 0, 0), speed: 0.8, drag: 1..2");
+    assert_eq!(stopped.extent(), [135, 95, 185, 105]);
+}
