@@ -74,11 +74,7 @@ impl Instances {
         {
             let transform =
                 DAffine3::from_scale_rotation_translation(scale, rotation, translation - origin);
-            let mut copy = Mesh {
-                topology: mesh.topology,
-                ..Mesh::default()
-            };
-            append(&mut copy, mesh);
+            let mut copy = mesh.clone();
             pose::place(&mut copy, transform);
             append(&mut all, &copy);
         }
