@@ -43,6 +43,8 @@ pub(crate) struct Mesh {
     pub colors: Vec<Color16>,
     /// Towards the right of the image; `w * cross(normal, tangent)` points to its top.
     pub tangents: Vec<[f32; 4]>,
+    /// In a mesh that is skinned or morphed, the number that each vertex has in its `Deformation`.
+    pub sources: Vec<u32>,
     pub indices: Vec<u32>,
 }
 
@@ -156,6 +158,7 @@ impl Mesh {
             uvs: self.uvs.each_ref().map(|uvs| keep(uvs, &kept)),
             colors: keep(&self.colors, &kept),
             tangents: keep(&self.tangents, &kept),
+            sources: keep(&self.sources, &kept),
             indices,
         }
     }
@@ -174,6 +177,7 @@ impl Mesh {
         }
         copy(&mut self.colors, vertex);
         copy(&mut self.tangents, vertex);
+        copy(&mut self.sources, vertex);
     }
 }
 

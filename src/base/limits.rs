@@ -51,6 +51,14 @@ pub(crate) const PARTICLE_STEPS: Limit = limit(5_000_000_000, "particle steps to
 pub(crate) const POINTS: Limit = limit(50_000_000, "points");
 pub(crate) const INSTANCES: Limit = limit(10_000_000, "instances");
 pub(crate) const TRIANGLES: Limit = limit(100_000_000, "triangles");
+pub(crate) const JOINTS: Limit = limit(1_000_000, "nodes, joints and morph weights in play");
+pub(crate) const DEFORMATION: Limit =
+    limit(30_000_000, "joint weights and morph shifts in one mesh");
+pub(crate) const RIG_VALUES: Limit = limit(
+    200_000_000,
+    "values in the skins, morphs or keys of a model",
+);
+pub(crate) const NODE_DEPTH: Limit = limit(1000, "levels of nodes above one that is attached to");
 pub(crate) const IMAGE_SIDE: Limit = limit(16_384, "pixels on a side");
 pub(crate) const ATLAS_FRAMES: Limit = limit(65_536, "frames in an atlas");
 pub(crate) const ANIMATED_PIXELS: Limit =

@@ -7,6 +7,7 @@ mod material;
 mod mtl;
 mod obj;
 mod ply;
+pub(crate) mod rig;
 mod stl;
 mod tally;
 mod xyz;
@@ -18,6 +19,7 @@ use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
 pub(crate) use material::{FileMaterial, Material};
+use rig::Rig;
 
 use super::mesh::{Mesh, Topology};
 use crate::base::bounds::Bounds;
@@ -69,6 +71,8 @@ pub(crate) struct Model {
     /// Added to every position. It keeps a model that lies far from zero exact in single precision.
     pub origin: DVec3,
     pub parts: Vec<Part>,
+    /// None for a format that has no nodes.
+    pub rig: Option<Arc<Rig>>,
     materials: Vec<FileMaterial>,
     /// MTL files. They are read apart, so that an edit to one does not parse the mesh again.
     libraries: Vec<String>,
@@ -158,6 +162,7 @@ impl Model {
         Self {
             origin,
             parts,
+            rig: None,
             materials: vec![FileMaterial::plain("")],
             libraries: Vec::new(),
         }

@@ -458,21 +458,6 @@ fn gltf_rests_in_its_default_morph_and_on_its_joints() {
 }
 
 #[test]
-fn gltf_animation_is_one_warning() {
-    let bytes = gltf(|file| {
-        file["animations"] = json!([{}]);
-        file["skins"] = json!([{"joints": [0]}]);
-    })
-    .into_bytes();
-    let files = Files::default();
-    Model::parse(&files, Path::new("a.gltf"), bytes, Content::Everything).unwrap();
-
-    let mut warnings = files.take_warnings();
-    warnings.retain(|warning| warning.message.contains("rest pose"));
-    assert_eq!(warnings.len(), 1);
-}
-
-#[test]
 fn a_damaged_ply_or_stl_is_refused_by_name() {
     let boastful = binary_ply("big", 4_000_000_000);
     assert_refused("a.ply", boastful, "too short for 4000000000 of `vertex`");

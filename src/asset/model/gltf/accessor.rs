@@ -6,6 +6,7 @@ use gltf::json::accessor::{Accessor, ComponentType};
 use gltf::json::mesh::{Primitive, Semantic};
 use gltf::json::validation::{Checked, USize64};
 use gltf::json::{Index, Root, buffer};
+use serde_json::Value;
 
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits;
@@ -14,6 +15,9 @@ use crate::base::limits;
 pub(super) struct GltfFile {
     pub root: Root,
     pub buffers: Vec<Vec<u8>>,
+    /// These two are not in `root`, so that a flaw in one of them cannot fail the file.
+    pub animations: Vec<Value>,
+    pub cameras: Vec<Value>,
 }
 
 /// The item that an index names.
@@ -152,6 +156,35 @@ impl GltfFile {
             }
         }
         Ok(values)
+    }
+
+    /// As `read`, for an accessor that should have `count` elements. One with more is refused.
+    pub fn read_at_most<const N: usize, T: Clone>(
+        &self,
+        index: Index<Accessor>,
+        count: usize,
+        convert: impl Fn([f64; N]) -> T,
+    ) -> Result<Vec<T>> {
+        if self.count(index)? > count {
+            let message = format!("accessor {index} has more than the {count} elements it should");
+            return Err(Diagnostic::error(message));
+        }
+        self.read(index, convert)
+    }
+
+    /// The components of an accessor of scalars or vectors, end to end.
+    pub fn read_numbers(&self, index: Index<Accessor>) -> Result<Vec<f32>> {
+        fn flat<const N: usize>(file: &GltfFile, index: Index<Accessor>) -> Result<Vec<f32>> {
+            let elements = file.read(index, |parts: [f64; N]| parts.map(|part| part as f32))?;
+            Ok(elements.into_flattened())
+        }
+
+        let accessor = item(&self.root.accessors, index, "accessor")?;
+        match valid(&accessor.type_, "an accessor's type")?.multiplicity() {
+            3 => flat::<3>(self, index),
+            4 => flat::<4>(self, index),
+            _ => flat::<1>(self, index),
+        }
     }
 
     /// The bytes from the start of each of `count` elements.

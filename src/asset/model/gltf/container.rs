@@ -27,7 +27,10 @@ pub(super) fn read(files: &Files, path: &Path, bytes: Vec<u8>) -> Result<GltfFil
     } else {
         (bytes, None)
     };
-    let root = read_root(files, &Source::decode(path, json))?;
+    let mut json = read_json(files, &Source::decode(path, json))?;
+    let animations = take_list(&mut json, "animations");
+    let cameras = take_list(&mut json, "cameras");
+    let root = into_root(json)?;
 
     let mut buffers = Vec::new();
     for buffer in &root.buffers {
@@ -37,7 +40,12 @@ pub(super) fn read(files: &Files, path: &Path, bytes: Vec<u8>) -> Result<GltfFil
             None => binary_chunk.take().unwrap_or_default(),
         });
     }
-    Ok(GltfFile { root, buffers })
+    Ok(GltfFile {
+        root,
+        buffers,
+        animations,
+        cameras,
+    })
 }
 
 fn split_glb(bytes: &[u8]) -> Result<gltf::Glb<'_>> {
@@ -58,26 +66,26 @@ fn split_glb(bytes: &[u8]) -> Result<gltf::Glb<'_>> {
         .map_err(|error| Diagnostic::error(format!("the GLB container is damaged: {error}")))
 }
 
-fn read_root(files: &Files, source: &Source) -> Result<Root> {
+fn read_json(files: &Files, source: &Source) -> Result<JsonObject> {
     let mut json: JsonObject = parse_json(source)?;
     check_version(&json)?;
     json.values_mut().for_each(drop_zero_fractions);
 
-    let warn = |message: &str| files.warn(Diagnostic::warning(message).in_file(&source.path));
     let required = names(&json, "extensionsRequired");
     if let Some(message) = extensions::check(names(&json, "extensionsUsed"), required)? {
-        warn(&message);
+        files.warn(Diagnostic::warning(message).in_file(&source.path));
     }
-    if !list(&json, "animations").is_empty()
-        || list(&json, "skins").first().is_some_and(Value::is_object)
-    {
-        warn("skins and animation are not played; the rest pose is shown");
+    Ok(json)
+}
+
+fn take_list(json: &mut JsonObject, key: &str) -> Vec<Value> {
+    match json.remove(key) {
+        Some(Value::Array(items)) => items,
+        _ => Vec::new(),
     }
+}
 
-    // What is not drawn is dropped unread, so that an extension inside it cannot fail the file.
-    json.remove("animations");
-    json.remove("cameras");
-
+fn into_root(mut json: JsonObject) -> Result<Root> {
     // The specification lets a scene leave its nodes out; the crate does not.
     if let Some(Value::Array(scenes)) = json.get_mut("scenes") {
         for scene in scenes.iter_mut().filter_map(Value::as_object_mut) {

@@ -181,12 +181,14 @@ impl Decoder<'_> {
         let root = &mut self.file.root;
         let byte_length = bytes.len().into();
         let buffer = root.push(buffer::Buffer {
+            name: None,
             byte_length,
             uri: None,
             extensions: None,
             extras: Default::default(),
         });
         let view = root.push(buffer::View {
+            name: None,
             buffer,
             byte_length,
             byte_offset: None,

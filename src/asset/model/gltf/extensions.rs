@@ -9,10 +9,11 @@ use crate::base::diagnostic::{Diagnostic, Result};
 
 pub(super) type Extensions = serde_json::Map<String, Value>;
 
-const READ: [&str; 10] = [
+const READ: [&str; 11] = [
     "EXT_mesh_gpu_instancing",
     "EXT_texture_webp",
     "KHR_draco_mesh_compression",
+    "KHR_lights_punctual",
     "KHR_materials_emissive_strength",
     "KHR_materials_pbrSpecularGlossiness",
     "KHR_materials_transmission",

@@ -1,13 +1,13 @@
 //! `EXT_mesh_gpu_instancing`. A primitive's copies become one mesh.
 
-use glam::{DAffine3, DQuat, DVec3, DVec4};
+use glam::{DAffine3, DQuat, DVec3};
 use gltf::json::{Accessor, Index, Node};
 use serde::Deserialize;
 
 use super::accessor::GltfFile;
 use super::extensions::extension;
-use super::pose;
 use crate::asset::mesh::Mesh;
+use crate::asset::model::rig::{place, unit_quaternion};
 use crate::base::diagnostic::{Diagnostic, Result};
 
 #[derive(Deserialize)]
@@ -57,11 +57,7 @@ impl Instances {
         let translations = vectors(self.translation, DVec3::ZERO)?;
         let scales = vectors(self.scale, DVec3::ONE)?;
         let rotations = match self.rotation {
-            Some(accessor) => file.read(accessor, |parts| {
-                DVec4::from(parts)
-                    .try_normalize()
-                    .map_or(DQuat::IDENTITY, DQuat::from_vec4)
-            })?,
+            Some(accessor) => file.read(accessor, unit_quaternion)?,
             None => vec![DQuat::IDENTITY; count],
         };
 
@@ -75,7 +71,7 @@ impl Instances {
             let transform =
                 DAffine3::from_scale_rotation_translation(scale, rotation, translation - origin);
             let mut copy = mesh.clone();
-            pose::place(&mut copy, transform);
+            place(&mut copy, transform);
             append(&mut all, &copy);
         }
         Ok((all, origin))

@@ -1,28 +1,27 @@
-//! glTF 2.0 and GLB. The default scene's nodes are flattened into parts in the model's space.
+//! glTF 2.0 and GLB. The default scene becomes a rig.
 
 mod accessor;
+mod animation;
 mod container;
 mod draco;
 mod extensions;
+mod fixtures;
 mod instances;
 mod material;
 mod nodes;
-mod pose;
+mod parts;
 mod primitive;
 
 use std::path::Path;
 use std::sync::Arc;
 
-use accessor::{GltfFile, item};
-use glam::{DAffine3, Vec4};
-use gltf::json::Root;
-use gltf::json::mesh::Primitive;
-use nodes::{FlatScene, PlacedPrimitive};
+use fixtures::Fixtures;
+use glam::Vec4;
+use nodes::Tree;
+use parts::PartReader;
 
-use super::{Model, Part, origin_for};
-use crate::asset::mesh::Mesh;
-use crate::asset::normals::{self, Smoothing};
-use crate::base::bounds::Bounds;
+use super::Model;
+use super::rig::Rig;
 use crate::base::color;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::io::files::Files;
@@ -31,37 +30,37 @@ pub(super) fn parse(files: &Files, path: &Path, bytes: Vec<u8>) -> Result<Model>
     let mut file = container::read(files, path, bytes)?;
     draco::decompress(&mut file)?;
     let materials = material::read_all(files, &file, path)?;
-    let scene = FlatScene::of(&file)?;
-    if let Some(message) = scene.warning.filter(|_| !scene.primitives.is_empty()) {
+    let tree = Tree::of(&file)?;
+    if let Some(message) = tree.warning.filter(|_| !tree.primitives.is_empty()) {
         files.warn(Diagnostic::warning(message).in_file(path));
     }
 
-    let mut meshes = Vec::new();
-    let mut bounds = Bounds::EMPTY;
-    for placed in &scene.primitives {
-        let (mesh, transform) = rest_pose(&file, &scene, placed)?;
-        bounds = bounds.union(Bounds::of(&mesh.positions).transformed(&transform));
-        meshes.push((mesh, transform));
+    let (clips, bad_channels) = animation::read(&file, &tree);
+    let fixtures = Fixtures::of(&file, &tree);
+    let mut reader = PartReader::new(&file, &tree, !clips.is_empty());
+    let parts = tree.primitives.iter().map(|placed| reader.read(placed));
+    let parts = parts.collect::<Result<_>>()?;
+
+    let flaws = [
+        (bad_channels, "animation channels"),
+        (reader.bad_targets, "morph targets"),
+        (fixtures.left_out, "cameras and lights"),
+    ];
+    if let Some(warning) = warning_for(&flaws) {
+        files.warn(warning.in_file(path));
     }
 
-    // The origin must be known before positions are rounded to single precision.
-    let origin = origin_for(bounds);
-    let mut parts = Vec::new();
-    for ((mut mesh, transform), placed) in meshes.into_iter().zip(&scene.primitives) {
-        pose::place(&mut mesh, DAffine3::from_translation(-origin) * transform);
-        normals::complete(&mut mesh, Smoothing::Flat);
-        parts.push(Part {
-            mesh: Arc::new(mesh),
-            material: material_number(&file.root, placed.primitive)?,
-        });
-    }
-
-    let mut model = Model {
-        origin,
+    let rig = Rig {
+        joints: reader.joints,
+        nodes: tree.nodes,
+        weights: tree.weights,
         parts,
-        materials,
-        libraries: Vec::new(),
+        clips,
+        cameras: fixtures.cameras,
+        lights: fixtures.lights,
+        ..Rig::default()
     };
+    let mut model = Model::from_rig(rig, materials, files, path)?;
     if model.is_cloud() {
         move_color_to_vertices(&mut model);
     }
@@ -83,41 +82,13 @@ fn move_color_to_vertices(cloud: &mut Model) {
     }
 }
 
-/// A primitive's mesh after morphing and skinning, and the transform that it still needs.
-fn rest_pose(
-    file: &GltfFile,
-    scene: &FlatScene,
-    placed: &PlacedPrimitive,
-) -> Result<(Mesh, DAffine3)> {
-    let mut mesh = primitive::read(file, placed.primitive)?;
-    pose::morph(file, placed.primitive, placed.morph_weights, &mut mesh)?;
-
-    // A skinned mesh follows its joints alone, and its own node counts for nothing.
-    if let Some(skin) = placed.skin
-        && let Some(influences) = pose::Influences::of(placed.primitive)
-    {
-        let joints = pose::joint_matrices(file, skin, &scene.node_transforms)?;
-        pose::skin(file, influences, &joints, &mut mesh)?;
-        return Ok((mesh, DAffine3::IDENTITY));
-    }
-
-    if let Some(instances) = placed.instances {
-        let (copies, origin) = instances.copies(file, &mesh)?;
-        return Ok((
-            copies,
-            placed.transform * DAffine3::from_translation(origin),
-        ));
-    }
-    Ok((mesh, placed.transform))
-}
-
-/// The default material follows the file's own.
-fn material_number(root: &Root, primitive: &Primitive) -> Result<usize> {
-    let Some(index) = primitive.material else {
-        return Ok(root.materials.len());
-    };
-    item(&root.materials, index, "material")?;
-    Ok(index.value())
+/// `flaws` holds how many of each kind of thing could not be read.
+fn warning_for(flaws: &[(usize, &str)]) -> Option<Diagnostic> {
+    let found = flaws.iter().filter(|(count, _)| *count > 0);
+    let clauses = Vec::from_iter(found.map(|(count, kind)| format!("{count} of the {kind}")));
+    let message = format!("left out {}", clauses.join(" and "));
+    let hint = "a number is missing, out of order or not finite, or an index is out of range";
+    (!clauses.is_empty()).then(|| Diagnostic::warning(message).hint(hint))
 }
 
 #[cfg(test)]

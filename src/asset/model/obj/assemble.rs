@@ -57,6 +57,7 @@ pub(super) fn assemble(mut chunks: Vec<Chunk>, path: &Path, content: Content) ->
         grouper.libraries.extend(mtl::namesake(path));
     }
     let model = Model {
+        rig: None,
         origin: lists.origin,
         parts,
         materials: grouper.materials,

@@ -101,6 +101,7 @@ fn read_model(
     let can_be_numbered = (2..=1 << TextureNumber::BITS).contains(&texture_count);
     let mut model = if can_be_numbered && !texture_numbers.is_empty() {
         Model {
+            rig: None,
             origin,
             parts: split_by_texture(&mesh, &texture_numbers, texture_count),
             ..Model::default()
