@@ -64,6 +64,10 @@ pub(crate) const ATLAS_FRAMES: Limit = limit(65_536, "frames in an atlas");
 pub(crate) const ANIMATED_PIXELS: Limit =
     limit(250_000_000, "pixels in the frames of an animated image");
 pub(crate) const TAGGED_FRAMES: Limit = limit(10_000_000, "frames in the tags of an atlas");
+pub(crate) const POLYGON_ROWS: Limit = limit(
+    200_000_000,
+    "triangles times rows of pixels in the polygon-packed frames of a sheet",
+);
 pub(crate) const SPRITE_FRAMES: Limit = limit(1 << 20, "frames in the sprites of one scene");
 /// These two keep a texture under 2 GiB, past which drivers refuse it whatever memory they have.
 /// Mesa reckons a third more for mipmaps, even for a texture that has none.

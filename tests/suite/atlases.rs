@@ -123,6 +123,68 @@ fn no_neighbour_bleeds_into_a_frame() {
 }
 
 #[test]
+fn a_polygon_packed_frame_is_clear_outside_its_triangles() {
+    // The trimmed pixels are 12 by 6, and the frame's own lie above the rising diagonal.
+    let is_own = |x: u32, y: u32| x + 2 * y < 11;
+    let own_color = |x: u32, y: u32| [x as u8 * 19, y as u8 * 30, 99, 255];
+    let folder = Folder::new();
+    folder.paint("original.png", [20, 12], |x, y| {
+        match (x.checked_sub(3), y.checked_sub(2)) {
+            (Some(x), Some(y)) if is_own(x, y) => own_color(x, y),
+            _ => [0; 4],
+        }
+    });
+    let expected = folder.render(FLAT, r#"Billboard(sprite: Image("original.png"))"#);
+
+    let upright = RgbaImage::from_fn(12, 6, |x, y| match is_own(x, y) {
+        true => own_color(x, y).into(),
+        false => opaque(RED).into(),
+    });
+    let clockwise = imageops::rotate90(&upright);
+    for (stored, corners) in [
+        (&upright, [[5, 7], [17, 7], [5, 13], [11, 10]]),
+        (&clockwise, [[11, 7], [11, 19], [5, 7], [8, 13]]),
+    ] {
+        let mut page = RgbaImage::from_pixel(32, 32, opaque(RED).into());
+        imageops::replace(&mut page, stored, 5, 7);
+        page.save(folder.path("s.png")).unwrap();
+        let frame = json!({
+            "frame": {"x": 5, "y": 7, "w": 12, "h": 6},
+            "rotated": stored.width() == 6,
+            "spriteSourceSize": {"x": 3, "y": 2, "w": 12, "h": 6},
+            "sourceSize": {"w": 20, "h": 12},
+            "vertices": [[3, 2], [15, 2], [3, 8], [9, 5]],
+            "verticesUV": corners,
+            "triangles": [[0, 1, 3], [0, 2, 3]],
+        });
+        folder.write("s.json", json!({"frames": {"f": frame}}).to_string());
+
+        let atlas = with_atlas(r#"Sheet("s.json")"#);
+        let picture = folder.render(&atlas, r#"Billboard(sprite: Frame("a", "f"))"#);
+        assert!(picture == expected, "{corners:?}");
+    }
+}
+
+#[test]
+fn a_fault_in_a_polygon_is_named() {
+    let folder = strip();
+    let refused = |height: u32, corner: u32, triangles: Vec<[i32; 3]>| {
+        let frame = json!({
+            "frame": {"x": 0, "y": 0, "w": 16, "h": height},
+            "verticesUV": [[corner, 0], [corner + 9, 0], [corner, 9]],
+            "triangles": triangles,
+        });
+        folder.write("strip.json", json!({"frames": {"f": frame}}).to_string());
+        folder.run("check strip.json").exits(3)
+    };
+
+    refused(16, 0, vec![[0, 1, 3]]).says("frame `f` has vertex 3, but `verticesUV` holds 3");
+    refused(16, 0, vec![[0, -1, 2]]).says("frame `f` has vertex -1");
+    refused(16, 40, vec![[0, 1, 2]]).says("has its `verticesUV` outside its rectangle");
+    refused(16_000, 0, vec![[0, 1, 2]; 20_000]).says("too many triangles times rows");
+}
+
+#[test]
 fn grids_regions_and_loose_images_name_their_frames() {
     let folder = Folder::new();
     folder.paint("g.png", [12, 12], |x, y| {

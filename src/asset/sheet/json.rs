@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::Arc;
 
 use glam::Vec2;
 use rustc_hash::FxHashMap;
 use serde::de::{MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
-use super::{Cut, Frame, Page, Sheet, offset_pair, pixel_pair};
+use super::{Cut, Frame, Page, Polygon, Sheet, offset_pair, pixel_pair};
 use crate::asset::json::parse_json;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits;
@@ -74,6 +75,11 @@ struct JsonFrame {
     anchor: Option<Point>,
     /// Milliseconds.
     duration: Option<f64>,
+    /// A polygon's corners on the page. Its `vertices` are the same ones on the upright sprite.
+    #[serde(default, rename = "verticesUV")]
+    corners: Vec<[f64; 2]>,
+    #[serde(default)]
+    triangles: Vec<[f64; 3]>,
 }
 
 #[derive(Deserialize, Clone, Copy)]
@@ -222,12 +228,17 @@ impl JsonFrame {
         let pad_x = padding(stored.w - trim.w);
         let pad_y = padding(stored.h - trim.h);
 
+        let polygon = match self.triangles[..] {
+            [] => None,
+            _ => Some(Polygon::new(&self.corners, &self.triangles, name)?),
+        };
         Ok(Cut {
             corner: pixel_pair([stored.x + pad_x, stored.y + pad_y], name)?,
             trimmed: pixel_pair([stored.w - 2.0 * pad_x, stored.h - 2.0 * pad_y], name)?,
             turns: self.rotated.into(),
             offset: offset_pair([trim.x, trim.y]),
             size: pixel_pair(size, name)?,
+            polygon: polygon.map(Arc::new),
         })
     }
 }

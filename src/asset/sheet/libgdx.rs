@@ -165,6 +165,7 @@ impl Block<'_> {
             turns,
             offset: offset_pair([left, top]),
             size: pixel_pair(size, self.name)?,
+            polygon: None,
         })
     }
 

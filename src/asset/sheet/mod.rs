@@ -4,12 +4,15 @@
 
 mod json;
 mod libgdx;
+mod polygon;
 mod starling;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use glam::Vec2;
 use image::{DynamicImage, RgbaImage, imageops};
+use polygon::Polygon;
 
 use super::format::check_is_not_foreign;
 use super::image::unpremultiply;
@@ -18,7 +21,7 @@ use crate::base::limits;
 use crate::io::files::Source;
 
 /// How to cut a frame out of a page.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Cut {
     /// Top left of the stored rectangle.
     pub corner: [u32; 2],
@@ -30,6 +33,8 @@ pub(crate) struct Cut {
     pub offset: [i64; 2],
     /// Of the original.
     pub size: [u32; 2],
+    /// What of the stored rectangle is the frame's own. None if all of it is.
+    pub polygon: Option<Arc<Polygon>>,
 }
 
 #[derive(Clone, Debug)]
@@ -86,6 +91,8 @@ impl Sheet {
             ));
         }
         limits::ATLAS_FRAMES.check(self.frames.len() as f64)?;
+        let rows = self.frames.iter().map(|frame| frame.cut.polygon_rows());
+        limits::POLYGON_ROWS.check(rows.sum())?;
 
         // A packer may trim a blank frame down to nothing.
         for frame in &mut self.frames {
@@ -129,6 +136,13 @@ impl Frame {
             )));
         }
 
+        if let Some(polygon) = &self.cut.polygon
+            && !polygon.reaches(self.cut.corner, [width, height])
+        {
+            let error = fault("has its `verticesUV` outside its rectangle");
+            return Err(error.hint("they count pixels from the top left of the image"));
+        }
+
         if self.cut.size.contains(&0) {
             return Err(fault("has no width or no height"));
         }
@@ -147,6 +161,7 @@ impl Cut {
             turns: 0,
             offset: [0, 0],
             size,
+            polygon: None,
         }
     }
 
@@ -160,11 +175,20 @@ impl Cut {
         }
     }
 
+    /// The work that its polygon takes: each triangle is tried on each row.
+    fn polygon_rows(&self) -> f64 {
+        let triangles = self.polygon.as_ref().map_or(0, |own| own.triangle_count());
+        triangles as f64 * f64::from(self.stored()[1])
+    }
+
     /// The frame as it was before packing: upright, untrimmed and with straight alpha.
     pub fn original(&self, page: &DynamicImage, premultiplied: bool) -> RgbaImage {
         let [x, y] = self.corner;
         let [width, height] = self.stored();
-        let stored = page.crop_imm(x, y, width, height).into_rgba8();
+        let mut stored = page.crop_imm(x, y, width, height).into_rgba8();
+        if let Some(polygon) = &self.polygon {
+            polygon.clear_outside(&mut stored, self.corner);
+        }
 
         let mut upright = match self.turns {
             1 => imageops::rotate270(&stored),

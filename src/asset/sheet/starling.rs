@@ -116,6 +116,7 @@ impl SubTexture<'_> {
                 -self.optional("frameY")?.unwrap_or(0.0),
             ]),
             size: pixel_pair(size, name)?,
+            polygon: None,
         };
         let mut frame = Frame::new(name, 0, cut);
 

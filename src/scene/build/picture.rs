@@ -260,7 +260,7 @@ impl Builder<'_> {
             let page = &atlas.pages[frame.page];
             let source = CellSource::Region {
                 image: page.image.clone(),
-                cut: frame.cut,
+                cut: frame.cut.clone(),
                 is_premultiplied: page.is_premultiplied,
                 alpha: usage.alpha,
             };
