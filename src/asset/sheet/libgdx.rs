@@ -1,26 +1,26 @@
 //! libGDX and Spine atlases, with the old keys and the new.
 
+use std::path::Path;
+
 use rustc_hash::FxHashMap;
 
 use super::{Cut, Frame, Page, Sheet, offset_pair, pixel_pair};
+use crate::asset::image;
 use crate::asset::words::number;
 use crate::base::diagnostic::Result;
-use crate::io::files::Source;
+use crate::io::files::{Source, extension_of};
 
 const KNOWN_KEYS: [&str; 16] = [
     "size", "format", "filter", "repeat", "pma", "scale", "xy", "bounds", "orig", "offset",
     "offsets", "rotate", "index", "split", "pad", "origin",
 ];
-/// What packers write straight after a frame's name.
-const FIRST_KEYS: [&str; 4] = ["bounds:", "xy:", "rotate:", "index:"];
 
 pub(super) fn parse(source: &Source) -> Result<Sheet> {
     let mut sheet = Sheet::default();
     let mut sequences: FxHashMap<&str, Vec<IndexedFrame>> = FxHashMap::default();
 
     for block in blocks(&source.text) {
-        let has_position = block.text("xy").or(block.text("bounds")).is_some();
-        if sheet.pages.is_empty() || (block.follows_gap && !has_position) {
+        if sheet.pages.is_empty() || (block.follows_gap && !block.has_position) {
             sheet.pages.push(Page {
                 image: block.name.to_owned(),
                 premultiplied: block.text("pma") == Some("true"),
@@ -68,13 +68,14 @@ struct Block<'a> {
     name: &'a str,
     /// A blank line comes before each page.
     follows_gap: bool,
+    has_position: bool,
     entries: Vec<(&'a str, &'a str)>,
 }
 
 fn blocks(text: &str) -> Vec<Block<'_>> {
     let mut blocks: Vec<Block> = Vec::new();
     let mut follows_gap = true;
-    let mut lines = text.lines().map(str::trim).peekable();
+    let mut lines = text.lines().map(str::trim);
 
     while let Some(line) = lines.next() {
         if line.is_empty() {
@@ -82,16 +83,21 @@ fn blocks(text: &str) -> Vec<Block<'_>> {
             continue;
         }
 
-        let next_line = lines.peek().copied().unwrap_or_default();
+        if blocks.is_empty() && is_header_entry(line) {
+            continue;
+        }
+
         if !follows_gap
             && let Some(block) = blocks.last_mut()
-            && let Some(entry) = as_entry(line, next_line)
+            && let Some(entry) = block.as_entry(line, lines.clone())
         {
+            block.has_position |= is_position(entry.0);
             block.entries.push(entry);
         } else {
             blocks.push(Block {
                 name: line,
                 follows_gap,
+                has_position: false,
                 entries: Vec::new(),
             });
         }
@@ -100,17 +106,36 @@ fn blocks(text: &str) -> Vec<Block<'_>> {
     blocks
 }
 
-/// A line's key and values, or None if it is a name. A name may hold a colon too, as `walk:2` does,
-/// and a key may be the user's own.
-fn as_entry<'a>(line: &'a str, next_line: &str) -> Option<(&'a str, &'a str)> {
-    let (key, values) = line.split_once(':')?;
-    let is_name = !KNOWN_KEYS.contains(&key.trim())
-        && !values.contains([' ', ','])
-        && FIRST_KEYS.iter().any(|key| next_line.starts_with(key));
-    (!is_name).then(|| (key.trim(), values.trim()))
+fn is_position(key: &str) -> bool {
+    key == "xy" || key == "bounds"
 }
 
-impl Block<'_> {
+/// Entries may stand before the first page. The name of its image may hold the colon of a drive.
+fn is_header_entry(line: &str) -> bool {
+    line.contains(':') && !image::EXTENSIONS.contains(&extension_of(Path::new(line)).as_str())
+}
+
+impl<'a> Block<'a> {
+    /// A line's key and values, or None if it names the next block.
+    ///
+    /// A key may be the user's own, and a name may hold a colon, as `walk:2` does. Such a line is a
+    /// name only if a position follows that this block has no use for.
+    fn as_entry(
+        &self,
+        line: &'a str,
+        later_lines: impl Iterator<Item = &'a str>,
+    ) -> Option<(&'a str, &'a str)> {
+        let (key, values) = line.split_once(':')?;
+        let may_be_page = self.follows_gap && !values.contains([' ', ',']);
+        let is_name = !KNOWN_KEYS.contains(&key.trim())
+            && (self.has_position || may_be_page)
+            && later_lines
+                .map_while(|line| Some(line.split_once(':')?.0.trim()))
+                .take_while(|key| KNOWN_KEYS.contains(key))
+                .any(is_position);
+        (!is_name).then(|| (key.trim(), values.trim()))
+    }
+
     fn text(&self, key: &str) -> Option<&str> {
         let (_, values) = self.entries.iter().find(|(name, _)| *name == key)?;
         Some(values)
@@ -177,6 +202,48 @@ impl Block<'_> {
             Some("180") => Ok(2),
             Some("270") => Ok(1),
             Some(other) => Err(source.error(other, "`rotate` is true, false, 90, 180 or 270")),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_custom_key_may_stand_anywhere_and_a_name_may_hold_a_colon() {
+        let lines = [
+            r"C:\art\s.png",
+            "size:64,64",
+            "pma:true",
+            "run",
+            "index:2",
+            "bounds:1,2,3,4",
+            "rotate:90",
+            "walk:left",
+            "rotate:false",
+            "xy:5,6",
+            "size:7,8",
+        ];
+        for custom in ["mine:3", "mine: 1, 2", "mine:", "note:two words"] {
+            // Straight after `walk:left`, nothing tells which of the two lines is the name.
+            for at in (0..=lines.len()).filter(|at| ![8, 9].contains(at)) {
+                let mut lines = lines.to_vec();
+                lines.insert(at, custom);
+                let text = lines.join("\n");
+                let sheet = parse(&Source::new("s.atlas", &text)).expect(&text);
+
+                let pages = sheet.pages.iter();
+                let pages = Vec::from_iter(pages.map(|own| (&own.image[..], own.premultiplied)));
+                assert_eq!(pages, [(r"C:\art\s.png", true)], "{text}");
+                let frames = sheet.frames.iter();
+                let frames = frames.map(|own| (&own.name[..], own.cut.corner, own.cut.turns));
+                assert_eq!(
+                    Vec::from_iter(frames),
+                    [("run_2", [1, 2], 3), ("walk:left", [5, 6], 0)],
+                    "{text}"
+                );
+            }
         }
     }
 }
