@@ -59,6 +59,19 @@ pub(crate) struct Sampler {
     /// Along u and v.
     pub wrap: [Wrap; 2],
     pub nearest: bool,
+    /// Left out, it is `Nearest` beside `nearest`, and else `LinearMipmapLinear`.
+    pub min_filter: Option<MinFilter>,
+}
+
+/// How an image is read where it is drawn smaller: within a mipmap, then between two.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum MinFilter {
+    Nearest,
+    Linear,
+    NearestMipmapNearest,
+    LinearMipmapNearest,
+    NearestMipmapLinear,
+    LinearMipmapLinear,
 }
 
 /// An image that varies one property of a surface. `I` is a reference to it, or its texels.

@@ -25,7 +25,7 @@ pub(crate) use framebuffer::Framebuffer;
 use glow::HasContext;
 pub(crate) use program::{Program, ShaderStage, ShaderUnit, UniformShape, Uniforms};
 pub(crate) use texture::{
-    Filtering, GpuSampler, GpuTexture, Sampling, TexelFormat, TextureLayout, WrapMode,
+    Filtering, GpuSampler, GpuTexture, Sampling, TexelFilter, TexelFormat, TextureLayout, WrapMode,
 };
 
 use crate::base::diagnostic::Diagnostic;

@@ -326,6 +326,26 @@ pub(crate) enum WrapMode {
     Clamp = glow::CLAMP_TO_EDGE,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[repr(u32)]
+pub(crate) enum TexelFilter {
+    Nearest = glow::NEAREST,
+    Linear = glow::LINEAR,
+}
+
+impl TexelFilter {
+    /// OpenGL's name for this filter together with one between mipmaps.
+    fn with_levels(self, levels: Option<Self>) -> u32 {
+        match (self, levels) {
+            (_, None) => self as u32,
+            (Self::Nearest, Some(Self::Nearest)) => glow::NEAREST_MIPMAP_NEAREST,
+            (Self::Nearest, Some(Self::Linear)) => glow::NEAREST_MIPMAP_LINEAR,
+            (Self::Linear, Some(Self::Nearest)) => glow::LINEAR_MIPMAP_NEAREST,
+            (Self::Linear, Some(Self::Linear)) => glow::LINEAR_MIPMAP_LINEAR,
+        }
+    }
+}
+
 /// How a texture is read between its texels.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Filtering {
@@ -335,6 +355,13 @@ pub(crate) enum Filtering {
     /// With mipmaps, and up to so many samples along a slant. That must be within the limit.
     Trilinear {
         anisotropy: u32,
+    },
+    /// One filter where the texture is drawn larger, and one where it is drawn smaller.
+    Separate {
+        magnify: TexelFilter,
+        minify: TexelFilter,
+        /// Between mipmaps. None reads only the first.
+        levels: Option<TexelFilter>,
     },
     /// The share of the four nearest depths that are not less than a given one.
     Comparing,
@@ -368,6 +395,11 @@ impl GpuSampler {
             Filtering::Nearest => (glow::NEAREST, glow::NEAREST),
             Filtering::Bilinear | Filtering::Comparing => (glow::LINEAR, glow::LINEAR),
             Filtering::Trilinear { .. } => (glow::LINEAR, glow::LINEAR_MIPMAP_LINEAR),
+            Filtering::Separate {
+                magnify,
+                minify,
+                levels,
+            } => (magnify as u32, minify.with_levels(levels)),
         };
         let mut settings = vec![
             (glow::TEXTURE_WRAP_S, wrap[0] as u32),

@@ -355,6 +355,39 @@ fn gltf_textures_follow_their_uv_set_transform_and_sampler() {
 }
 
 #[test]
+fn a_gltf_sampler_has_one_filter_to_shrink_and_another_to_enlarge() {
+    let folder = Folder::new();
+    let with_filters = |magnify: u32, minify: u32| {
+        // A quarter of a texel of the large image.
+        let transform = json!({"KHR_texture_transform": {"offset": [0.25 / 800.0, 0]}});
+        let unlit = json!({
+            "pbrMetallicRoughness": {"baseColorTexture": {"index": 0, "extensions": transform}},
+            "extensions": {"KHR_materials_unlit": {}},
+        });
+        gltf_quad(&folder, FLAT, unlit);
+        let mut file: Value = serde_json::from_str(&folder.text("a.gltf")).unwrap();
+        file["samplers"][0] = json!({"magFilter": magnify, "minFilter": minify});
+        folder.write("a.gltf", file.to_string());
+        folder.shoot("")
+    };
+    let [nearest, linear, nearest_mipmaps, linear_mipmaps] = [9728, 9729, 9984, 9987];
+
+    // A pixel spans four texels, and its middle lies a quarter into the white one.
+    folder.paint("a.png", [800, 800], |x, _| {
+        opaque(if x % 4 == 2 { WHITE } else { BLACK })
+    });
+    with_filters(linear, nearest).shows(100, 100, WHITE);
+    with_filters(linear, linear).shows(100, 100, grey(0.75));
+    with_filters(nearest, nearest_mipmaps).shows(100, 100, grey(0.25));
+    with_filters(nearest, linear_mipmaps).shows(100, 100, grey(0.25));
+
+    // The middles of the two texels are at 50 and 150.
+    folder.paint("a.png", [2, 1], |x, _| opaque([BLACK, WHITE][x as usize]));
+    with_filters(nearest, linear_mipmaps).shows(124, 100, WHITE);
+    with_filters(linear, nearest).shows(124, 100, grey(0.745));
+}
+
+#[test]
 fn gltf_materials_follow_the_specification() {
     let folder = Folder::new();
     folder.paint_quarters("a.png");

@@ -5,11 +5,13 @@ use glam::{DAffine3, Mat2, Mat3, Vec2, Vec4};
 use super::{Painter, picture_uniform};
 use crate::asset::mesh::Topology;
 use crate::asset::normals;
-use crate::asset::surface::{Blend, Map, Role, Shading, Surface, Wrap};
+use crate::asset::surface::{Blend, Map, MinFilter, Role, Sampler, Shading, Surface, Wrap};
 use crate::base::error::Outcome;
 use crate::document::Playhead;
 use crate::draws::{Half, Instances};
-use crate::gl::{DrawCall, DrawMode, Pipeline, Sampling, Uniforms, WrapMode};
+use crate::gl::{
+    DrawCall, DrawMode, Filtering, Pipeline, Sampling, TexelFilter, Uniforms, WrapMode,
+};
 use crate::render::keys::{MapSlot, MeshKey, PassKind, ProgramKey};
 use crate::render::resources::MeshBuffers;
 use crate::scene::material::Material;
@@ -181,7 +183,7 @@ impl<'a> Painter<'a> {
             let texture = resources.texture(&map.image)?;
             let sampler = resources.sampler(Sampling {
                 wrap: wrapping(map, part),
-                filtering: self.filtering(map.sampler.nearest),
+                filtering: self.map_filtering(map.sampler),
             })?;
 
             uniforms.texture(slot.sampler, &texture, Some(&sampler));
@@ -206,6 +208,29 @@ impl<'a> Painter<'a> {
             self.set_artists_uniforms(uniforms, shader, playhead, Some(moment), material.nearest)?;
         }
         Ok(())
+    }
+
+    fn map_filtering(&self, sampler: Sampler) -> Filtering {
+        use TexelFilter::{Linear, Nearest};
+
+        let (minify, levels) = match sampler.min_filter {
+            None => return self.filtering(sampler.nearest),
+            // Only this pair gets anisotropy, with which a driver may smooth what is to be hard.
+            Some(MinFilter::LinearMipmapLinear) if !sampler.nearest => {
+                return self.filtering(false);
+            }
+            Some(MinFilter::Nearest) => (Nearest, None),
+            Some(MinFilter::Linear) => (Linear, None),
+            Some(MinFilter::NearestMipmapNearest) => (Nearest, Some(Nearest)),
+            Some(MinFilter::LinearMipmapNearest) => (Linear, Some(Nearest)),
+            Some(MinFilter::NearestMipmapLinear) => (Nearest, Some(Linear)),
+            Some(MinFilter::LinearMipmapLinear) => (Linear, Some(Linear)),
+        };
+        Filtering::Separate {
+            magnify: if sampler.nearest { Nearest } else { Linear },
+            minify,
+            levels,
+        }
     }
 }
 

@@ -16,7 +16,7 @@ use super::container::Uri;
 use super::extensions::{Extensions, extension};
 use crate::asset::AssetId;
 use crate::asset::model::material::{FileMaterial, ImageRef};
-use crate::asset::surface::{Blend, Map, Role, Sampler, Shading, Surface, Wrap};
+use crate::asset::surface::{Blend, Map, MinFilter, Role, Sampler, Shading, Surface, Wrap};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::io::files::Files;
 
@@ -323,7 +323,7 @@ fn read_sampler(root: &json::Root, texture: &json::Texture) -> Result<Sampler> {
     let Some(index) = texture.sampler else {
         return Ok(Sampler {
             wrap: [Wrap::Repeat; 2],
-            nearest: false,
+            ..Sampler::default()
         });
     };
 
@@ -331,6 +331,24 @@ fn read_sampler(root: &json::Root, texture: &json::Texture) -> Result<Sampler> {
     Ok(Sampler {
         wrap: [read_wrap(&stated.wrap_s)?, read_wrap(&stated.wrap_t)?],
         nearest: stated.mag_filter == Some(Checked::Valid(MagFilter::Nearest)),
+        min_filter: stated.min_filter.and_then(read_min_filter),
+    })
+}
+
+/// None for a number that is no filter, which is not worth the model.
+fn read_min_filter(stated: Checked<json::texture::MinFilter>) -> Option<MinFilter> {
+    use json::texture::MinFilter as Stated;
+
+    let Checked::Valid(stated) = stated else {
+        return None;
+    };
+    Some(match stated {
+        Stated::Nearest => MinFilter::Nearest,
+        Stated::Linear => MinFilter::Linear,
+        Stated::NearestMipmapNearest => MinFilter::NearestMipmapNearest,
+        Stated::LinearMipmapNearest => MinFilter::LinearMipmapNearest,
+        Stated::NearestMipmapLinear => MinFilter::NearestMipmapLinear,
+        Stated::LinearMipmapLinear => MinFilter::LinearMipmapLinear,
     })
 }
 
