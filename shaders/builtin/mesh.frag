@@ -36,6 +36,9 @@ uniform sampler2D sv_color_map, sv_opacity_map, sv_normal_map, sv_height_map;
 uniform mat3 sv_color_uv, sv_opacity_uv, sv_normal_uv, sv_height_uv;
 uniform sampler2D sv_occlusion_map, sv_emissive_map, sv_metal_map, sv_specular_map;
 uniform mat3 sv_occlusion_uv, sv_emissive_uv, sv_metal_uv, sv_specular_uv;
+uniform sampler2D sv_gloss_map, sv_glass_map;
+uniform mat3 sv_gloss_uv, sv_glass_uv;
+uniform vec3 sv_specular_tint;
 
 vec2 sv_moved(vec2 uv) {
 #ifdef SV_MOVES_UVS
@@ -135,6 +138,31 @@ vec4 sv_seen_through(float roughness) {
     return (lower + upper) / 4.0;
 }
 
+float sv_transmission() {
+    float transmission = sv_finish_values.w;
+#ifdef SV_GLASS_MAP
+    transmission *= sv_map(sv_glass_map, sv_glass_uv).r;
+#endif
+    return transmission;
+}
+
+#if defined(SV_GLOSS_MAP) && defined(SV_METALLIC_ROUGHNESS)
+// Turns a diffuse `color` and the map of specular and glossiness into metal and roughness. What
+// mirrors more than a dielectric is the metal's part of the colour, and what it leaves is diffuse.
+void sv_apply_gloss_map(inout vec3 color, out float metallic, inout float roughness) {
+    vec4 texel = sv_map(sv_gloss_map, sv_gloss_uv);
+    roughness = 1.0 - (1.0 - roughness) * texel.a;
+
+    vec3 curved = pow((texel.rgb + 0.055) / 1.055, vec3(2.4));
+    vec3 specular = mix(texel.rgb / 12.92, curved, step(0.04045, texel.rgb)) * sv_specular_tint;
+    vec3 metal = clamp((specular - SV_DIELECTRIC_F0) / (1.0 - SV_DIELECTRIC_F0), 0.0, 1.0);
+    float most_metal = max(metal.r, max(metal.g, metal.b));
+
+    color = color * (1.0 - most_metal) + metal;
+    metallic = most_metal / max(max(color.r, max(color.g, color.b)), 1e-4);
+}
+#endif
+
 vec3 sv_lit(vec3 color, vec3 n, vec3 to_eye) {
 #if defined(SV_PHONG)
     vec3 specular = sv_finish_values.rgb;
@@ -153,11 +181,14 @@ vec3 sv_lit(vec3 color, vec3 n, vec3 to_eye) {
     metallic *= texel.b;
     roughness *= texel.g;
 #endif
+#ifdef SV_GLOSS_MAP
+    sv_apply_gloss_map(color, metallic, roughness);
+#endif
 #ifdef SV_OCCLUSION_MAP
     float strength = sv_finish_values.z;
     occlusion = mix(1.0, sv_map(sv_occlusion_map, sv_occlusion_uv).r, strength);
 #endif
-    float transmission = sv_finish_values.w;
+    float transmission = sv_transmission();
     vec3 lit = sv_metallic_roughness(
         color, metallic, roughness, occlusion, transmission, sv_position, n, to_eye
     );
@@ -238,7 +269,7 @@ void main() {
 #endif
 
 #if defined(SV_CASTS) && defined(SV_TRANSMISSION)
-    if (sv_finish_values.w > 0.5) discard;
+    if (sv_transmission() > 0.5) discard;
 #endif
 
     int element = 0;

@@ -23,6 +23,10 @@ pub(crate) enum Role {
     Emissive,
     MetallicRoughness,
     Specular,
+    /// The specular colour in sRGB, and glossiness in alpha. It decides what is metal.
+    SpecularGlossiness,
+    /// In the red channel.
+    Transmission,
 }
 
 impl Role {
@@ -34,7 +38,10 @@ impl Role {
             Self::Opacity => Usage::Opacity(alpha),
             Self::Height => Usage::Height,
             Self::Normal => Usage::Normal,
-            Self::Occlusion | Self::MetallicRoughness => Usage::Data,
+            Self::Occlusion
+            | Self::MetallicRoughness
+            | Self::SpecularGlossiness
+            | Self::Transmission => Usage::Data,
         }
     }
 
@@ -81,6 +88,8 @@ pub(crate) struct Map<I> {
     pub image: I,
     /// Multiplies the slopes of a bump along u and v; the first also scales occlusion.
     pub strength: [f32; 2],
+    /// Multiplies the colour of `Role::SpecularGlossiness`.
+    pub tint: Vec3,
     pub uv_set: usize,
     pub transform: Affine2,
     pub sampler: Sampler,
@@ -92,6 +101,7 @@ impl<I> Map<I> {
             role,
             image,
             strength: [1.0; 2],
+            tint: Vec3::ONE,
             uv_set: 0,
             transform: Affine2::IDENTITY,
             sampler: Sampler::default(),
@@ -103,6 +113,7 @@ impl<I> Map<I> {
             role: self.role,
             image,
             strength: self.strength,
+            tint: self.tint,
             uv_set: self.uv_set,
             transform: self.transform,
             sampler: self.sampler,

@@ -437,6 +437,54 @@ fn gltf_materials_follow_the_specification() {
 }
 
 #[test]
+fn gltf_glass_is_clear_where_its_map_is_red() {
+    let folder = Folder::new();
+    folder.paint_quarters("a.png");
+    let glass = json!({"transmissionFactor": 0.5, "transmissionTexture": {"index": 0}});
+    let material = json!({
+        "pbrMetallicRoughness": {"metallicFactor": 0},
+        "extensions": {"KHR_materials_transmission": glass},
+    });
+
+    // It mirrors 4% of the white around it, and what passes through shows the black behind.
+    let half_clear = grey(0.04 + 0.96 * 0.5);
+    gltf_quad(&folder, &(lit("") + ", ambient: \"white\""), material)
+        .shows(50, 50, half_clear)
+        .shows(150, 50, WHITE)
+        .shows(50, 150, WHITE)
+        .shows(150, 150, half_clear);
+}
+
+#[test]
+fn a_gltf_map_of_specular_and_glossiness_gives_metal_and_roughness() {
+    let folder = Folder::new();
+    folder.paint("a.png", [2, 2], |x, y| {
+        let specular = [0, 188][x as usize];
+        [specular, specular, specular, [0, 102][y as usize]]
+    });
+    let fields = json!({
+        "diffuseFactor": [0, 0, 0, 1],
+        "specularFactor": [1, 1, 0.5],
+        "glossinessFactor": 0.5,
+        "specularGlossinessTexture": {"index": 0},
+    });
+    let material = json!({"extensions": {"KHR_materials_pbrSpecularGlossiness": fields}});
+    let head_on = lit("Directional(direction: (0, 0, -1))") + ", ambient: \"black\"";
+
+    // Head on, D times V times pi is a quarter over the fourth power of the roughness.
+    let mirrored = |f0: f64, roughness: f64| grey(f0 / 4.0 / roughness.powi(4))[0];
+    let metal = |roughness| {
+        let excess = |share: f64| (share * linear(188) - 0.04) / 0.96;
+        [1.0, 1.0, 0.5].map(|share| mirrored(excess(share), roughness))
+    };
+    gltf_quad(&folder, &head_on, material)
+        .shows(50, 50, [mirrored(0.04, 1.0); 3])
+        .shows(50, 150, [mirrored(0.04, 0.8); 3])
+        .shows(150, 50, metal(1.0))
+        .shows(150, 150, metal(0.8));
+}
+
+#[test]
 fn an_obj_keeps_its_own_materials_and_mask() {
     let mtl = "newmtl top\nKd 1 0 0\nmap_d mask.png\n\
                newmtl bottom\nKd 0 0 1\nd 0.5\n";

@@ -224,7 +224,7 @@ pub(super) struct MapSlot {
 }
 
 impl MapSlot {
-    const ROLES: [Role; 8] = [
+    const ROLES: [Role; 10] = [
         Role::Color,
         Role::Opacity,
         Role::Normal,
@@ -233,6 +233,8 @@ impl MapSlot {
         Role::Emissive,
         Role::MetallicRoughness,
         Role::Specular,
+        Role::SpecularGlossiness,
+        Role::Transmission,
     ];
 
     pub fn of(role: Role) -> Self {
@@ -250,6 +252,8 @@ impl MapSlot {
             Role::Emissive => slot("SV_EMISSIVE_MAP", "sv_emissive_map", "sv_emissive_uv"),
             Role::MetallicRoughness => slot("SV_METAL_MAP", "sv_metal_map", "sv_metal_uv"),
             Role::Specular => slot("SV_SPECULAR_MAP", "sv_specular_map", "sv_specular_uv"),
+            Role::SpecularGlossiness => slot("SV_GLOSS_MAP", "sv_gloss_map", "sv_gloss_uv"),
+            Role::Transmission => slot("SV_GLASS_MAP", "sv_glass_map", "sv_glass_uv"),
         }
     }
 }

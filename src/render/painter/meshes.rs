@@ -191,6 +191,9 @@ impl<'a> Painter<'a> {
             if map.role.is_bump() {
                 uniforms.set("sv_bump", bump_matrix(map));
             }
+            if map.role == Role::SpecularGlossiness {
+                uniforms.set("sv_specular_tint", map.tint);
+            }
         }
 
         let moment = Moment {

@@ -1,6 +1,5 @@
 //! glTF materials, samplers and images.
 
-use std::collections::BTreeSet;
 use std::path::Path;
 
 use glam::{Affine2, Vec3, Vec4};
@@ -56,7 +55,7 @@ struct SpecularGlossiness {
     diffuse_texture: Option<json::texture::Info>,
     specular_factor: Option<[f32; 3]>,
     glossiness_factor: Option<f32>,
-    specular_glossiness_texture: Option<Value>,
+    specular_glossiness_texture: Option<json::texture::Info>,
 }
 
 impl SpecularGlossiness {
@@ -75,32 +74,37 @@ impl SpecularGlossiness {
     /// A surface that is darker than this, and mirrors more, is a metal.
     const METAL: f32 = 0.1;
 
-    fn into_metallic_roughness(self) -> json::material::PbrMetallicRoughness {
+    fn specular(&self) -> Vec3 {
+        self.specular_factor.map_or(Vec3::ONE, Vec3::from)
+    }
+
+    fn to_metallic_roughness(&self) -> json::material::PbrMetallicRoughness {
         let diffuse = self.diffuse_factor.map_or(Vec4::ONE, Vec4::from);
-        let specular = self.specular_factor.map_or(Vec3::ONE, Vec3::from);
-        let is_metal =
-            diffuse.truncate().max_element() < Self::METAL && specular.max_element() > Self::METAL;
+        // With a map, the shader decides for each texel.
+        let is_metal = self.specular_glossiness_texture.is_none()
+            && diffuse.truncate().max_element() < Self::METAL
+            && self.specular().max_element() > Self::METAL;
         let color = if is_metal {
-            specular.extend(diffuse.w)
+            self.specular().extend(diffuse.w)
         } else {
             diffuse
         };
 
-        // The map is left out, and a middling value stands in for it.
-        let share = if self.specular_glossiness_texture.is_some() {
-            0.5
-        } else {
-            1.0
-        };
-        let glossiness = share * self.glossiness_factor.unwrap_or(1.0);
-
         json::material::PbrMetallicRoughness {
             base_color_factor: PbrBaseColorFactor(color.into()),
-            base_color_texture: self.diffuse_texture.filter(|_| !is_metal),
+            base_color_texture: self.diffuse_texture.clone().filter(|_| !is_metal),
             metallic_factor: StrengthFactor(is_metal.into()),
-            roughness_factor: StrengthFactor(1.0 - glossiness),
+            roughness_factor: StrengthFactor(1.0 - self.glossiness_factor.unwrap_or(1.0)),
             ..Default::default()
         }
+    }
+
+    fn texture_use(&self) -> Option<TextureUse<'_>> {
+        let info = self.specular_glossiness_texture.as_ref()?;
+        Some(TextureUse {
+            tint: self.specular(),
+            ..TextureUse::new(Role::SpecularGlossiness, info)
+        })
     }
 }
 
@@ -109,7 +113,7 @@ impl SpecularGlossiness {
 #[serde(default, rename_all = "camelCase")]
 struct Transmission {
     transmission_factor: f32,
-    transmission_texture: Option<Value>,
+    transmission_texture: Option<json::texture::Info>,
 }
 
 fn extensions_of(material: &json::Material) -> Option<&Extensions> {
@@ -125,54 +129,56 @@ pub(super) fn read_all(files: &Files, file: &GltfFile, path: &Path) -> Result<Ve
         .map(|image| read_image(file, path, image))
         .collect::<Result<_>>()?;
 
-    let mut materials = Vec::new();
-    let mut left_out = BTreeSet::new();
-    for mut material in root
-        .materials
-        .iter()
-        .cloned()
+    let stated = root.materials.iter().cloned();
+    let mut materials: Vec<FileMaterial> = stated
         .chain([json::Material::default()])
-    {
-        if let Some(other_model) = SpecularGlossiness::of(&material)? {
-            if other_model.specular_glossiness_texture.is_some() {
-                left_out.insert("maps of specular and glossiness");
-            }
-            material.pbr_metallic_roughness = other_model.into_metallic_roughness();
-        }
+        .map(|material| read_material(root, &images, material))
+        .collect::<Result<_>>()?;
 
-        let mut surface = read_surface(&material)?;
-        let glass: Transmission =
-            extension(extensions_of(&material), "KHR_materials_transmission")?.unwrap_or_default();
-        if glass.transmission_texture.is_some() {
-            left_out.insert("maps of transmission");
-        }
-        if glass.transmission_factor > 0.0 && surface.shading != Shading::Unlit {
-            surface.transmission = Some(glass.transmission_factor.min(1.0));
-        }
-
-        let mut maps = Vec::new();
-        for texture in texture_uses(&material) {
-            if texture.role == Role::Color || surface.shading != Shading::Unlit {
-                maps.extend(read_map(root, &images, texture)?);
-            }
-        }
-        if maps.extract_if(.., |map| map.uv_set > 1).count() > 0 {
-            left_out.insert("maps on a third or later UV set");
-        }
-
-        materials.push(FileMaterial {
-            name: String::new(),
-            surface,
-            maps,
-            is_implicit: false,
-        });
+    let mut left_out = 0;
+    for material in &mut materials {
+        left_out += material.maps.extract_if(.., |map| map.uv_set > 1).count();
     }
-
-    if !left_out.is_empty() {
-        let message = format!("left out: {}", Vec::from_iter(left_out).join("; "));
+    if left_out > 0 {
+        let message = "left out: maps on a third or later UV set";
         files.warn(Diagnostic::warning(message).in_file(path));
     }
     Ok(materials)
+}
+
+fn read_material(
+    root: &json::Root,
+    images: &[ImageRef],
+    mut material: json::Material,
+) -> Result<FileMaterial> {
+    let other_model = SpecularGlossiness::of(&material)?;
+    if let Some(other_model) = &other_model {
+        material.pbr_metallic_roughness = other_model.to_metallic_roughness();
+    }
+    let mut surface = read_surface(&material)?;
+    let mut textures = texture_uses(&material);
+    textures.extend(other_model.as_ref().and_then(|own| own.texture_use()));
+
+    let glass: Transmission =
+        extension(extensions_of(&material), "KHR_materials_transmission")?.unwrap_or_default();
+    if glass.transmission_factor > 0.0 && surface.shading != Shading::Unlit {
+        surface.transmission = Some(glass.transmission_factor.min(1.0));
+        let info = glass.transmission_texture.as_ref();
+        textures.extend(info.map(|info| TextureUse::new(Role::Transmission, info)));
+    }
+
+    let mut maps = Vec::new();
+    for texture in textures {
+        if texture.role == Role::Color || surface.shading != Shading::Unlit {
+            maps.extend(read_map(root, images, texture)?);
+        }
+    }
+    Ok(FileMaterial {
+        name: String::new(),
+        surface,
+        maps,
+        is_implicit: false,
+    })
 }
 
 fn read_image(file: &GltfFile, path: &Path, image: &json::Image) -> Result<ImageRef> {
@@ -234,7 +240,21 @@ struct TextureUse<'a> {
     index: Index<json::Texture>,
     uv_set: u32,
     strength: f32,
+    tint: Vec3,
     extensions: Option<&'a Extensions>,
+}
+
+impl<'a> TextureUse<'a> {
+    fn new(role: Role, info: &'a json::texture::Info) -> Self {
+        Self {
+            role,
+            index: info.index,
+            uv_set: info.tex_coord,
+            strength: 1.0,
+            tint: Vec3::ONE,
+            extensions: info.extensions.as_ref().map(|all| &all.others),
+        }
+    }
 }
 
 fn texture_uses(material: &json::Material) -> Vec<TextureUse<'_>> {
@@ -246,15 +266,7 @@ fn texture_uses(material: &json::Material) -> Vec<TextureUse<'_>> {
         (Role::MetallicRoughness, &pbr.metallic_roughness_texture),
         (Role::Emissive, &material.emissive_texture),
     ] {
-        if let Some(info) = info {
-            uses.push(TextureUse {
-                role,
-                index: info.index,
-                uv_set: info.tex_coord,
-                strength: 1.0,
-                extensions: info.extensions.as_ref().map(|all| &all.others),
-            });
-        }
+        uses.extend(info.as_ref().map(|info| TextureUse::new(role, info)));
     }
 
     if let Some(info) = &material.normal_texture {
@@ -263,6 +275,7 @@ fn texture_uses(material: &json::Material) -> Vec<TextureUse<'_>> {
             index: info.index,
             uv_set: info.tex_coord,
             strength: info.scale,
+            tint: Vec3::ONE,
             extensions: info.extensions.as_ref().map(|all| &all.others),
         });
     }
@@ -273,6 +286,7 @@ fn texture_uses(material: &json::Material) -> Vec<TextureUse<'_>> {
             index: info.index,
             uv_set: info.tex_coord,
             strength: info.strength.0,
+            tint: Vec3::ONE,
             extensions: info.extensions.as_ref().map(|all| &all.others),
         });
     }
@@ -299,6 +313,7 @@ fn read_map(
         role: used.role,
         image: images[image.value()].clone(),
         strength: [used.strength; 2],
+        tint: used.tint,
         uv_set,
         transform: transform.to_affine(),
         sampler,

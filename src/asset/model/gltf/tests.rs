@@ -213,10 +213,10 @@ fn glass_is_read_and_maps_that_cannot_be_are_named() {
         });
     });
     assert_eq!(model.materials[0].surface.transmission, Some(0.75));
-    assert_eq!(model.materials[0].maps.len(), 1);
+    assert_eq!(model.materials[0].maps.len(), 2);
     assert_eq!(
         warnings,
-        ["a.gltf: left out: maps of transmission; maps on a third or later UV set"]
+        ["a.gltf: left out: maps on a third or later UV set"]
     );
 }
 
