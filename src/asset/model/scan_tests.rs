@@ -106,6 +106,29 @@ fn a_table_keeps_its_colours() {
 }
 
 #[test]
+fn a_colour_under_unknown_names_is_warned_of() {
+    for text in [
+        "x y z Rot Grün Blau\n0 0 0 255 0 0",
+        "x;y;z;Intensity;Rot;Grün;Blau\n0;0;0;7;0.5;0.25;0",
+    ] {
+        let (mesh, warnings) = cloud(text);
+        assert!(mesh.colors.is_empty());
+        assert!(
+            matches!(&warnings[..], [only] if only.contains("`rot`, `grün` and `blau`")),
+            "{text}: {warnings:?}"
+        );
+    }
+
+    for text in [
+        "x,y,z,Intensity,ReturnNumber,Classification\n0,0,0,200,1,2",
+        "x,y,z,nx,ny,nz\n0,0,0,0,0,1",
+        "x,y,z,heat,wind,rain\n0,0,0,-3,12.5,0",
+    ] {
+        assert_eq!(cloud(text).1, [""; 0], "{text}");
+    }
+}
+
+#[test]
 fn a_text_file_is_a_scene_or_a_cloud_by_its_content() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.txt");

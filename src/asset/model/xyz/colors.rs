@@ -2,6 +2,7 @@
 
 use glam::Vec3;
 
+use super::cells::finite;
 use super::layout::{Layout, NAME_THE_COLUMNS};
 use crate::asset::model::decode_colors;
 use crate::asset::model::tally::counted;
@@ -45,6 +46,17 @@ impl Table<'_> {
 
 fn is_within(triple: Vec3, max: f32) -> bool {
     triple.min_element() >= 0.0 && triple.max_element() <= max
+}
+
+/// Whether three columns of `rows`, from `start` on, hold numbers as a colour's do.
+pub(super) fn look_like_color(rows: &[Vec<&str>], start: usize) -> bool {
+    let cells = rows.iter().flat_map(|row| &row[start..start + 3]);
+    let values = Vec::from_iter(cells.map(|cell| finite(cell).unwrap_or(f64::NAN) as f32));
+    let table = Table {
+        width: 3,
+        values: &values,
+    };
+    table.are_levels(0) || table.are_shares(0)
 }
 
 /// A colour for each row of `values`, or none at all.

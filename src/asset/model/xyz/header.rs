@@ -15,6 +15,8 @@ const CHANNEL_PATTERNS: &str = "* *f color* colour* col* rgb* diffuse* *color *c
 const SERIAL_NUMBERS: &str = "id index no nr point pointid";
 /// What else a header is known to list before the position.
 const OTHER_NAMES: &str = "r g b red green blue i intensity t time label name class";
+/// Parts of the names of a scanner's other columns, whose numbers can look like a colour's.
+const MEASURE_WORDS: &str = "intens return class scan time normal label flag source user";
 
 pub(super) struct Header<'a> {
     pub line: &'a str,
@@ -76,6 +78,15 @@ impl<'a> Header<'a> {
         };
         let [first, second, third] = columns.map(stem);
         first.is_some_and(|stem| !stem.is_empty()) && first == second && first == third
+    }
+
+    /// Whether a column's name tells nothing of what it holds.
+    pub fn is_unknown(&self, column: usize) -> bool {
+        self.names.get(column).is_some_and(|name| {
+            !self.is_serial_number(column)
+                && !is_among(name, "i t nx ny nz")
+                && !MEASURE_WORDS.split(' ').any(|word| name.contains(word))
+        })
     }
 
     /// Whether this may be a remark, like `# points in x y z order`, that fits by chance.

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::cells::{Separator, filled_length, is_data, is_numeric};
+use super::colors::look_like_color;
 use super::header::Header;
 use crate::asset::words::lines;
 use crate::base::diagnostic::Diagnostic;
@@ -17,6 +18,8 @@ const MAX_GUESSED_COLUMNS: usize = 13;
 
 pub(super) const NAME_THE_COLUMNS: &str =
     "name the columns in a first line, such as `X Y Z I R G B`";
+const COLOR_NAMES: &str = "a colour is read from `R G B`, `Red Green Blue` or \
+                           `Color_R Color_G Color_B`, in any letter case";
 
 pub(super) struct Layout<'a> {
     /// The text from the first row on.
@@ -93,10 +96,15 @@ impl<'a> Layout<'a> {
         let color_columns = color_columns(header.as_ref(), last_axis..width);
         if let Some(header) = &header
             && header.color().is_none()
-            && header.has_packed_color()
         {
-            let warning = Diagnostic::warning("a colour in a single column is not read");
-            files.warn(warning.hint(NAME_THE_COLUMNS).in_file(&source.path));
+            if header.has_packed_color() {
+                let warning = Diagnostic::warning("a colour in a single column is not read");
+                files.warn(warning.hint(NAME_THE_COLUMNS).in_file(&source.path));
+            } else if color_columns.is_empty()
+                && let Some(message) = unread_color(header, &rows, last_axis..width)
+            {
+                files.warn(source.error(header.line, message).hint(COLOR_NAMES));
+            }
         }
 
         // A label at the end of a row may have any number of words.
@@ -204,6 +212,23 @@ fn color_columns(header: Option<&Header>, after_position: Range<usize>) -> Vec<u
     } else {
         Vec::new()
     }
+}
+
+/// The warning for three columns that look like a colour, under names that are not known.
+fn unread_color(
+    header: &Header,
+    rows: &[Vec<&str>],
+    after_position: Range<usize>,
+) -> Option<String> {
+    let columns: Vec<usize> = after_position.take(MAX_GUESSED_COLUMNS).collect();
+    let three = columns.array_windows::<3>().find(|three| {
+        three.iter().all(|column| header.is_unknown(*column)) && look_like_color(rows, three[0])
+    })?;
+    let [first, second, third] = three.map(|column| &header.names[column]);
+    Some(format!(
+        "the points are white: columns `{first}`, `{second}` and `{third}` look like a colour, \
+         but their names are not known"
+    ))
 }
 
 /// The columns that the header names; else the first three after any labels and serial numbers.
