@@ -7,7 +7,7 @@ use image::ImageFormat;
 use super::image::format_of;
 use super::{glsl, model};
 use crate::base::diagnostic::{Diagnostic, Result};
-use crate::io::files::{Files, extension_of};
+use crate::io::files::{Files, Source, extension_of};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Format {
@@ -35,6 +35,31 @@ impl Format {
             .find(|(names, _)| names.contains(&extension.as_str()));
         found.map(|(_, format)| format)
     }
+}
+
+/// Whether a text file is a scene, and not a table. False if it cannot be read.
+pub(super) fn holds_scene(files: &Files, path: &Path) -> bool {
+    /// Room for any comments that stand before a scene.
+    const LENGTH: u64 = 1 << 20;
+
+    let start = files.first_bytes(path, LENGTH);
+    start.is_some_and(|bytes| starts_as_scene(&Source::decode(path, bytes).text))
+}
+
+fn starts_as_scene(text: &str) -> bool {
+    let mut rest = text.trim_start();
+    while rest.starts_with("//") {
+        rest = rest.split_once('\n').unwrap_or_default().1.trim_start();
+    }
+    let rest = rest.strip_prefix("Scene").unwrap_or(rest).trim_start();
+
+    // A title may begin with a bracket too, as in `(c) 2020`.
+    let first_line = rest.lines().next().unwrap_or_default();
+    let is_title = first_line.split_once(')').is_some_and(|(inside, _)| {
+        inside.ends_with(char::is_alphanumeric) && !inside.contains([':', '/'])
+    });
+    let starts = |start: &&str| rest.starts_with(*start);
+    ["#!", "/*", "//"].iter().any(starts) || (rest.starts_with('(') && !is_title)
 }
 
 const AS_MODEL: &str = "export it as glTF or OBJ";

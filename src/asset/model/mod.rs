@@ -21,6 +21,7 @@ use rayon::prelude::*;
 pub(crate) use material::{FileMaterial, Material};
 use rig::Rig;
 
+use super::format;
 use super::mesh::{Mesh, Topology};
 use crate::base::bounds::Bounds;
 use crate::base::color::{self, Color16};
@@ -38,25 +39,7 @@ pub(crate) fn is_model(files: &Files, path: &Path) -> bool {
     if !TABLE_EXTENSIONS.contains(&extension.as_str()) {
         return EXTENSIONS.contains(&extension.as_str());
     }
-    // What is too large for a scene is not read twice.
-    let bytes = files.read(path, Some(limits::SCENE_BYTES));
-    !bytes.is_ok_and(|bytes| starts_as_scene(&Source::decode(path, bytes).text))
-}
-
-fn starts_as_scene(text: &str) -> bool {
-    let mut rest = text.trim_start();
-    while rest.starts_with("//") {
-        rest = rest.split_once('\n').unwrap_or_default().1.trim_start();
-    }
-    let rest = rest.strip_prefix("Scene").unwrap_or(rest).trim_start();
-
-    // A title may begin with a bracket too, as in `(c) 2020`.
-    let first_line = rest.lines().next().unwrap_or_default();
-    let is_title = first_line.split_once(')').is_some_and(|(inside, _)| {
-        inside.ends_with(char::is_alphanumeric) && !inside.contains([':', '/'])
-    });
-    let starts = |start: &&str| rest.starts_with(*start);
-    ["#!", "/*", "//"].iter().any(starts) || (rest.starts_with('(') && !is_title)
+    !format::holds_scene(files, path)
 }
 
 #[derive(Clone, Debug)]

@@ -12,8 +12,8 @@ mod search;
 mod text;
 
 use std::cell::RefCell;
-use std::fs::{self, Metadata};
-use std::io::{self, ErrorKind};
+use std::fs::{self, File, Metadata};
+use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use cache::Cache;
@@ -87,6 +87,22 @@ impl Files {
             return Err(error.in_file(path).hint("run `git lfs pull`"));
         }
         Ok(bytes)
+    }
+
+    /// At most `length` bytes, to tell what a file is. Why there are none is for its reader to say.
+    pub fn first_bytes(&self, path: &Path, length: u64) -> Option<Vec<u8>> {
+        let metadata = self.metadata(path).ok()?;
+        self.record(Record::unread(path, &metadata));
+        if !metadata.is_file() {
+            return None;
+        }
+
+        let read = || {
+            let mut bytes = Vec::new();
+            File::open(path)?.take(length).read_to_end(&mut bytes)?;
+            Ok(bytes)
+        };
+        with_retries(read).ok()
     }
 
     /// Records the path only if this fails.
@@ -242,6 +258,20 @@ mod tests {
             let path = files.find(&folder.path().join("a.mtl"), written).unwrap();
             assert_eq!(fs::read(path).unwrap(), b"found");
         }
+    }
+
+    #[test]
+    fn a_look_at_the_first_bytes_is_outdated_by_a_change() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.txt");
+        fs::write(&path, "1 2 3").unwrap();
+        let files = Files::default();
+        assert_eq!(files.first_bytes(&path, 3).unwrap(), b"1 2");
+
+        let mut records = files.finish_load(true);
+        assert!(records[0].is_current());
+        fs::write(&path, "Scene()").unwrap();
+        assert!(!records[0].is_current());
     }
 
     #[test]
