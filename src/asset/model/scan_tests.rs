@@ -60,6 +60,9 @@ fn bad_rows_are_counted_in_one_warning() {
             "id,x,y,z\n1,1,2,3\n2,4,5,6\nTotal,5,7,9",
             "`Total` is no point",
         ),
+        ("x,y,z\n#DIV/0!,0,0\n1,2,3\n4,5,6", "found `#DIV/0!`"),
+        ("1 2 3\n#N/A 0 0\n4 5 6", "found `#N/A`"),
+        ("x,y,z,red,green\n1,2,3,9,9\n4,5,6,9,9", "named `blue`"),
         ("# in x y z\n1 2 3 9\n4 5 6 9", "does not match"),
     ] {
         let (mesh, warnings) = cloud(text);
@@ -96,6 +99,8 @@ fn a_table_keeps_its_colours() {
         "a title of just six words\n0 0 0 255 0 0",
         "Hall\nx y z r g b\nm m m - - -\n0 0 0 255 0 0",
         "0,0,0,,255,0,0",
+        "0 0 0 255 0 0,",
+        "0 0 0 255 0 0,checked",
     ] {
         assert_eq!(cloud(text).0.colors, [RED], "{text}");
     }

@@ -6,6 +6,10 @@ use crate::base::diagnostic::{has_comma_between_digits, lookalike_hint};
 
 /// What tables hold in place of a number that was not measured.
 const NO_VALUE: [&str; 5] = ["n/a", "na", "null", "none", "-"];
+/// What a spreadsheet writes for a formula that failed. These begin no comment.
+const FORMULA_ERRORS: [&str; 7] = [
+    "#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!",
+];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Separator {
@@ -77,7 +81,7 @@ fn split_at_space(text: &str) -> Option<(&str, Option<&str>)> {
 
     let bytes = text.as_bytes();
     let start = bytes.iter().position(|&byte| !is_space(byte))?;
-    if bytes[start] == b'#' {
+    if bytes[start] == b'#' && !starts_as_formula_error(&text[start..]) {
         return None;
     }
     let end = (after_quote(bytes, start)..bytes.len())
@@ -103,10 +107,24 @@ pub(super) fn finite(cell: &str) -> Option<f64> {
     (value as f32).is_finite().then_some(value)
 }
 
+/// As `finite`, also before a comma that is no decimal one. A spreadsheet takes a row that is split
+/// by spaces for a single cell, and saves its other columns after it.
+pub(super) fn value_of(cell: &str) -> Option<f64> {
+    finite(cell).or_else(|| {
+        let (number, _) = cell.split_once(',')?;
+        finite(number).filter(|_| !has_comma_between_digits(cell))
+    })
+}
+
+fn starts_as_formula_error(text: &str) -> bool {
+    FORMULA_ERRORS.iter().any(|error| text.starts_with(error))
+}
+
 /// Whether a cell is meant as a number, be it a faulty or a missing one.
 pub(super) fn is_numeric(cell: &str) -> bool {
     fast_float2::parse::<f64, _>(cell).is_ok()
         || NO_VALUE.iter().any(|word| cell.eq_ignore_ascii_case(word))
+        || starts_as_formula_error(cell)
         || is_mistyped(cell)
 }
 
@@ -124,7 +142,9 @@ pub(super) fn is_mistyped(cell: &str) -> bool {
 /// Whether a line is neither blank nor a comment.
 pub(super) fn is_data(line: &str) -> bool {
     let is_filler = |c: char| c <= ' ' || c == ',' || c == ';';
-    !line.trim_start().starts_with(['#', '/']) && !line.chars().all(is_filler)
+    let text = line.trim_start();
+    let is_comment = text.starts_with(['#', '/']) && !starts_as_formula_error(text);
+    !is_comment && !line.chars().all(is_filler)
 }
 
 /// The number of cells up to the last that is not empty.

@@ -10,6 +10,7 @@ const AXIS_WORDS: [&str; 3] = [
     "points1 northing north latitude lat",
     "points2 elevation elev altitude alt height up",
 ];
+const CHANNELS: [&str; 3] = ["red", "green", "blue"];
 /// `*` is a channel's name or its first letter.
 const CHANNEL_PATTERNS: &str = "* *f color* colour* col* rgb* diffuse* *color *colour";
 const SERIAL_NUMBERS: &str = "id index no nr point pointid";
@@ -53,11 +54,21 @@ impl<'a> Header<'a> {
     }
 
     pub fn color(&self) -> Option<[usize; 3]> {
-        let channel = |name: &str| {
-            let find = |name| self.find(&CHANNEL_PATTERNS.replace('*', name));
-            find(name).or_else(|| find(&name[..1]))
-        };
-        Some([channel("red")?, channel("green")?, channel("blue")?])
+        let [red, green, blue] = CHANNELS.map(|name| self.channel(name));
+        Some([red?, green?, blue?])
+    }
+
+    /// The channel that it lacks, if it names the other two.
+    pub fn missing_channel(&self) -> Option<&'static str> {
+        let mut missing = CHANNELS
+            .into_iter()
+            .filter(|name| self.channel(name).is_none());
+        missing.next().filter(|_| missing.next().is_none())
+    }
+
+    fn channel(&self, name: &str) -> Option<usize> {
+        let find = |name| self.find(&CHANNEL_PATTERNS.replace('*', name));
+        find(name).or_else(|| find(&name[..1]))
     }
 
     /// Whether a single column claims to hold the whole colour.

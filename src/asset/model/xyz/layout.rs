@@ -214,12 +214,18 @@ fn color_columns(header: Option<&Header>, after_position: Range<usize>) -> Vec<u
     }
 }
 
-/// The warning for three columns that look like a colour, under names that are not known.
+/// The warning for a colour that lacks a column, or whose three have names that are not known.
 fn unread_color(
     header: &Header,
     rows: &[Vec<&str>],
     after_position: Range<usize>,
 ) -> Option<String> {
+    if let Some(channel) = header.missing_channel() {
+        return Some(format!(
+            "the points are white: no column is named `{channel}`"
+        ));
+    }
+
     let columns: Vec<usize> = after_position.take(MAX_GUESSED_COLUMNS).collect();
     let three = columns.array_windows::<3>().find(|three| {
         three.iter().all(|column| header.is_unknown(*column)) && look_like_color(rows, three[0])

@@ -6,7 +6,7 @@ mod colors;
 mod header;
 mod layout;
 
-use cells::{Separator, filled_length, finite, is_data, is_mistyped, is_numeric};
+use cells::{Separator, filled_length, is_data, is_mistyped, is_numeric, value_of};
 use glam::DVec3;
 use layout::{Layout, count_in};
 use rayon::prelude::*;
@@ -154,14 +154,14 @@ impl<'a> Piece<'a> {
 
         let coordinate = |axis: usize| {
             let cell = cells[layout.position[axis]];
-            finite(cell).ok_or(Flaw::Coordinate { cell, axis })
+            value_of(cell).ok_or(Flaw::Coordinate { cell, axis })
         };
         let position = DVec3::new(coordinate(0)?, coordinate(1)?, coordinate(2)?);
 
         let row_start = self.color_values.len();
         for &column in &layout.color_columns {
             let cell = cells.get(column).copied().unwrap_or_default();
-            let value = finite(cell);
+            let value = value_of(cell);
             if value.is_none() && is_mistyped(cell) {
                 self.color_values.truncate(row_start);
                 return Err(Flaw::Mistyped(cell));
