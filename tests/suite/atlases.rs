@@ -318,6 +318,27 @@ fn tags_durations_prefixes_and_indices_order_the_frames() {
 }
 
 #[test]
+fn a_bad_tag_does_not_cost_the_sheet() {
+    let frame = |x: u32| json!({"frame": {"x": x, "y": 0, "w": 16, "h": 16}, "duration": 100});
+    let tags = json!([
+        {"name": "long", "from": 0, "to": 2},
+        {"name": "back", "from": 0.0, "to": 1.0, "direction": "reverse"},
+        {"name": "odd", "from": 0, "to": 1, "direction": "sideways"},
+    ]);
+    let sheet = json!({"frames": [frame(0), frame(16)], "meta": {"frameTags": tags}});
+    let folder = strip();
+    folder.write("strip.json", sheet.to_string());
+
+    let billboard = format!("Billboard(sprite: {})", flipbook(r#"frames: "back""#));
+    let colors = played(&folder, r#"Sheet("strip.json")"#, &billboard, 4);
+    assert_eq!(colors, "grgr");
+    folder
+        .run("check strip.json")
+        .exits(0)
+        .says("left out 2 of 3 tags: tag `long` runs from frame 0 to 2, but the sheet has 2");
+}
+
+#[test]
 fn a_pivot_is_the_anchor_and_premultiplied_pages_are_undone() {
     let folder = strip();
 

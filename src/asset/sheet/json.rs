@@ -8,12 +8,13 @@ use glam::Vec2;
 use rustc_hash::FxHashMap;
 use serde::de::{MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
+use serde_json::Value;
 
 use super::{Cut, Frame, Page, Polygon, Sheet, offset_pair, pixel_pair};
 use crate::asset::json::parse_json;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits;
-use crate::io::files::Source;
+use crate::io::files::{Files, Source};
 
 #[derive(Deserialize, Default)]
 #[serde(default, expecting = "a sprite sheet")]
@@ -39,15 +40,16 @@ struct JsonPage {
 struct Meta {
     image: Option<String>,
     #[serde(rename = "frameTags")]
-    tags: Vec<Tag>,
+    /// Each is read apart, so that a bad one does not cost the sheet.
+    tags: Vec<Value>,
     related_multi_packs: Vec<String>,
 }
 
 #[derive(Deserialize)]
 struct Tag {
     name: String,
-    from: usize,
-    to: usize,
+    from: f64,
+    to: f64,
     #[serde(default)]
     direction: Direction,
 }
@@ -137,7 +139,7 @@ impl<'de> Visitor<'de> for JsonFrames {
     }
 }
 
-pub(super) fn parse(source: &Source) -> Result<Sheet> {
+pub(super) fn parse(files: &Files, source: &Source) -> Result<Sheet> {
     let json: JsonSheet = parse_json(source)?;
 
     let mut pages = json.textures;
@@ -163,16 +165,38 @@ pub(super) fn parse(source: &Source) -> Result<Sheet> {
         }
     }
 
-    // Two numbers state a tag of any length, so a small file may ask for much memory.
-    let length = |tag: &Tag| tag.to.min(sheet.frames.len()).saturating_sub(tag.from) as f64 + 1.0;
-    limits::TAGGED_FRAMES.check(json.meta.tags.iter().map(length).sum())?;
-
-    for tag in json.meta.tags {
-        let frames = tag_frames(&tag, sheet.frames.len())?;
-        sheet.tags.push((tag.name, frames));
+    if let Some(warning) = add_tags(&mut sheet, json.meta.tags)? {
+        files.warn(warning.in_file(&source.path));
     }
     add_animations(&mut sheet, json.animations);
     Ok(sheet)
+}
+
+/// Gives the warning for those that are left out.
+fn add_tags(sheet: &mut Sheet, stated: Vec<Value>) -> Result<Option<Diagnostic>> {
+    let stated_count = stated.len();
+    let mut tags = Vec::new();
+    let mut first_flaw = None;
+    for value in stated {
+        match Tag::read(value, sheet.frames.len()) {
+            Ok(tag) => tags.push(tag),
+            Err(flaw) => first_flaw = first_flaw.or(Some(flaw)),
+        }
+    }
+
+    // Two numbers state a tag of any length, so a small file may ask for much memory.
+    limits::TAGGED_FRAMES.check(tags.iter().map(|tag| tag.to - tag.from + 1.0).sum())?;
+
+    let left_out = stated_count - tags.len();
+    for tag in tags {
+        let frames = tag.frames();
+        sheet.tags.push((tag.name, frames));
+    }
+    Ok(first_flaw.map(|flaw| {
+        Diagnostic::warning(format!(
+            "left out {left_out} of {stated_count} tags: {flaw}"
+        ))
+    }))
 }
 
 fn add_animations(sheet: &mut Sheet, animations: BTreeMap<String, Vec<String>>) {
@@ -243,25 +267,31 @@ impl JsonFrame {
     }
 }
 
-fn tag_frames(tag: &Tag, count: usize) -> Result<Vec<usize>> {
-    let Tag {
-        name,
-        from,
-        to,
-        direction,
-    } = tag;
-    if from > to || *to >= count {
-        return Err(Diagnostic::error(format!(
-            "tag `{name}` runs from frame {from} to {to}, but the sheet has {count}"
-        )));
+impl Tag {
+    /// Fails with what is wrong with it. `count` is that of the sheet's frames.
+    fn read(value: Value, count: usize) -> std::result::Result<Self, String> {
+        let tag = Self::deserialize(value).map_err(|error| error.to_string())?;
+        let Self { name, from, to, .. } = &tag;
+        let is_frame = |number: &f64| (0.0..count as f64).contains(number) && number.fract() == 0.0;
+        if from > to || !is_frame(from) || !is_frame(to) {
+            return Err(format!(
+                "tag `{name}` runs from frame {from} to {to}, but the sheet has {count}"
+            ));
+        }
+        Ok(tag)
     }
 
-    let mut frames: Vec<usize> = (*from..=*to).collect();
-    if matches!(direction, Direction::Reverse | Direction::PingpongReverse) {
-        frames.reverse();
+    /// In playing order.
+    fn frames(&self) -> Vec<usize> {
+        use Direction::{Pingpong, PingpongReverse, Reverse};
+
+        let mut frames: Vec<usize> = (self.from as usize..=self.to as usize).collect();
+        if matches!(self.direction, Reverse | PingpongReverse) {
+            frames.reverse();
+        }
+        if matches!(self.direction, Pingpong | PingpongReverse) {
+            super::add_way_back(&mut frames);
+        }
+        frames
     }
-    if matches!(direction, Direction::Pingpong | Direction::PingpongReverse) {
-        super::add_way_back(&mut frames);
-    }
-    Ok(frames)
 }

@@ -18,7 +18,7 @@ use super::format::check_is_not_foreign;
 use super::image::unpremultiply;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits;
-use crate::io::files::Source;
+use crate::io::files::{Files, Source};
 
 /// How to cut a frame out of a page.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -66,10 +66,10 @@ pub(crate) struct Sheet {
 }
 
 impl Sheet {
-    pub fn parse(source: &Source) -> Result<Self> {
+    pub fn parse(files: &Files, source: &Source) -> Result<Self> {
         let sheet = match source.text.trim_start().chars().next() {
             None => Err(Diagnostic::error("the file is empty")),
-            Some('{' | '[') => json::parse(source),
+            Some('{' | '[') => json::parse(files, source),
             Some('<') => {
                 check_is_not_foreign(source.text.as_bytes()).and_then(|()| starling::parse(source))
             }

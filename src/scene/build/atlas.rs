@@ -276,7 +276,7 @@ impl Builder<'_> {
 
     fn add_sheet(&self, atlas: &mut LoadedAtlas, path: &Path) -> Result<Arc<Sheet>> {
         let files = self.files;
-        let sheet = files.cached(path, || Sheet::parse(&files.text(path)?))?;
+        let sheet = files.cached(path, || Sheet::parse(files, &files.text(path)?))?;
         let first_page = atlas.pages.len();
         let first_frame = atlas.frames.len();
         limits::ATLAS_FRAMES.check((first_frame + sheet.frames.len()) as f64)?;
