@@ -60,7 +60,7 @@ fn an_animated_image_and_a_sheet_play() {
 #[test]
 fn a_format_that_is_not_read_is_named_with_a_remedy() {
     let folder = Folder::new();
-    let files: [(&[u8], &str, &str); 6] = [
+    let files: [(&[u8], &str, &str); 7] = [
         (b"; FBX 7.4.0 project file\n", "FBX", "glTF"),
         (
             b"\xef\xbb\xbf<?xml version=\"1.0\"?>\n<COLLADA/>",
@@ -71,6 +71,7 @@ fn a_format_that_is_not_read_is_named_with_a_remedy() {
         (b"\xabKTX 20\xbb\r\n\x1a\n", "KTX2", "PNG"),
         (b"DDS \x7c\0\0\0", "DDS", "PNG"),
         (b"<html>", "XML", "Starling"),
+        (b"\x07\x08\0\0\0", "binary file", "a sprite sheet"),
     ];
     for (bytes, name, remedy) in files {
         folder.write("file", bytes);
