@@ -51,6 +51,8 @@ pub(crate) const PARTICLE_STEPS: Limit = limit(5_000_000_000, "particle steps to
 pub(crate) const POINTS: Limit = limit(50_000_000, "points");
 pub(crate) const INSTANCES: Limit = limit(10_000_000, "instances");
 pub(crate) const TRIANGLES: Limit = limit(100_000_000, "triangles");
+pub(crate) const DECODED_BYTES: Limit =
+    limit(4 << 30, "bytes (4 GiB) in a model once it is decoded");
 pub(crate) const JOINTS: Limit = limit(1_000_000, "nodes, joints and morph weights in play");
 pub(crate) const DEFORMATION: Limit =
     limit(30_000_000, "joint weights and morph shifts in one mesh");

@@ -488,9 +488,9 @@ fn a_damaged_gltf_is_refused_by_name() {
     let own_grandchild = gltf(|file| file["nodes"][1]["children"] = json!([0]));
     assert_refused("a.gltf", own_grandchild, "cycle");
 
-    let meshopt = "EXT_meshopt_compression";
-    let compressed = gltf(|file| file["extensionsRequired"] = json!([meshopt]));
-    assert_refused("a.gltf", compressed, meshopt);
+    let basis = "KHR_texture_basisu";
+    let compressed = gltf(|file| file["extensionsRequired"] = json!([basis]));
+    assert_refused("a.gltf", compressed, basis);
 
     assert_refused("a.glb", &glb(&gltf(|_| {}))[..99], "cut off");
 }

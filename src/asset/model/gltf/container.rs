@@ -9,7 +9,7 @@ use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
 use super::accessor::GltfFile;
-use super::extensions;
+use super::{extensions, meshopt};
 use crate::asset::json::parse_json;
 use crate::asset::model::fallback_names;
 use crate::base::diagnostic::{Diagnostic, Result};
@@ -34,6 +34,10 @@ pub(super) fn read(files: &Files, path: &Path, bytes: Vec<u8>) -> Result<GltfFil
 
     let mut buffers = Vec::new();
     for buffer in &root.buffers {
+        if meshopt::is_fallback(buffer) {
+            buffers.push(Vec::new());
+            continue;
+        }
         buffers.push(match buffer.uri.as_deref().map(Uri::parse).transpose()? {
             Some(Uri::Data(bytes)) => bytes,
             Some(Uri::File(name)) => files.bytes(&files.find_any(path, &fallback_names(&name))?)?,

@@ -9,8 +9,9 @@ use crate::base::diagnostic::{Diagnostic, Result};
 
 pub(super) type Extensions = serde_json::Map<String, Value>;
 
-const READ: [&str; 11] = [
+const READ: [&str; 13] = [
     "EXT_mesh_gpu_instancing",
+    "EXT_meshopt_compression",
     "EXT_texture_webp",
     "KHR_draco_mesh_compression",
     "KHR_lights_punctual",
@@ -19,6 +20,7 @@ const READ: [&str; 11] = [
     "KHR_materials_transmission",
     "KHR_materials_unlit",
     "KHR_mesh_quantization",
+    "KHR_meshopt_compression",
     "KHR_node_visibility",
     "KHR_texture_transform",
 ];

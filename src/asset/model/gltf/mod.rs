@@ -8,6 +8,7 @@ mod extensions;
 mod fixtures;
 mod instances;
 mod material;
+mod meshopt;
 mod nodes;
 mod parts;
 mod primitive;
@@ -28,6 +29,7 @@ use crate::io::files::Files;
 
 pub(super) fn parse(files: &Files, path: &Path, bytes: Vec<u8>) -> Result<Model> {
     let mut file = container::read(files, path, bytes)?;
+    meshopt::decompress(&mut file)?;
     draco::decompress(&mut file)?;
     let materials = material::read_all(files, &file, path)?;
     let tree = Tree::of(&file)?;
