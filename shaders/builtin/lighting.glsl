@@ -9,6 +9,8 @@ uniform vec4 sv_light_places[SV_LIGHTS];
 uniform vec4 sv_light_colors[SV_LIGHTS];
 // A cone's axis, and the chord from there to its edge on the unit sphere.
 uniform vec4 sv_light_cones[SV_LIGHTS];
+// The x is 1 over the square of the distance at which it has faded to nothing.
+uniform vec4 sv_light_ranges[SV_LIGHTS];
 #endif
 
 #ifdef SV_SHADOWS
@@ -26,6 +28,11 @@ vec3 sv_light(int number, vec3 position, out vec3 direction) {
     direction = towards * inversesqrt(distance_squared);
     vec3 light = sv_light_colors[number].rgb / distance_squared;
 
+#ifdef SV_RANGES
+    // The window that KHR_lights_punctual recommends.
+    float reached = distance_squared * sv_light_ranges[number].x;
+    light *= clamp(1.0 - reached * reached, 0.0, 1.0);
+#endif
 #ifdef SV_CONES
     float inside = sv_light_cones[number].w - length(direction + sv_light_cones[number].xyz);
     light *= smoothstep(0.0, 1.0, inside * sv_light_colors[number].w);

@@ -251,6 +251,11 @@ vec4 sv_with_effects(vec4 color, vec3 n, vec3 to_eye) {
 void main() {
     vec3 to_eye = sv_to_eye(sv_position);
     vec3 smooth_normal = sv_unit(sv_normal, to_eye);
+#ifdef SV_FACETED
+    // Only here is it known which way a posed triangle faces.
+    vec3 facet = cross(sv_unit(dFdx(sv_position), to_eye), sv_unit(dFdy(sv_position), to_eye));
+    smooth_normal = sv_unit(gl_FrontFacing ? facet : -facet, smooth_normal);
+#endif
     float side = sv_visible_side(smooth_normal);
     vec3 n = sv_bumped(smooth_normal) * side;
 #ifdef SV_SHADOWS

@@ -1,6 +1,9 @@
-// Places a mesh's vertices, after the artist's `place`.
+// Places a mesh's vertices, after its pose and the artist's `place`.
 #include "mesh.glsl"
 #include "details.glsl"
+#ifdef SV_RIGGED
+#include "skin.glsl"
+#endif
 
 layout(location = 0) in vec3 sv_in_position;
 layout(location = 1) in vec3 sv_in_normal;
@@ -32,7 +35,11 @@ void main() {
 #ifdef SV_VERTEX_COLOR
     v.color = sv_in_color;
 #endif
-    vec3 tangent = sv_in_tangent.xyz;
+    vec4 tangent = sv_in_tangent;
+    vec3 at_rest = sv_in_position;
+#ifdef SV_RIGGED
+    sv_deform(v.position, v.normal, tangent, at_rest);
+#endif
 
 #ifdef SV_PARTICLES
     uint row = sv_first_row + 4u * uint(v.index);
@@ -53,23 +60,23 @@ void main() {
     mat4 model = sv_model;
 #endif
     sv_instance = v.index;
-    sv_own_position = sv_in_position + sv_origin;
+    sv_own_position = at_rest + sv_origin;
     sv_middle = (model * vec4(-sv_origin, 1.0)).xyz;
 
 #ifdef SV_PLACE
+    vec3 before = v.normal;
     v.position += sv_origin;
     place(v);
     v.position -= sv_origin;
 
     // `place` knows no tangent, so it takes the shortest turn that the normal took.
-    vec3 before = sv_in_normal;
     vec3 after = sv_unit(v.normal, before);
-    tangent -= (before + after) * dot(tangent, after) / max(1.0 + dot(before, after), 1e-4);
+    tangent.xyz -= (before + after) * dot(tangent.xyz, after) / max(1.0 + dot(before, after), 1e-4);
 #endif
 
     sv_position = (model * vec4(v.position, 1.0)).xyz;
     sv_normal = normal_matrix * v.normal;
-    sv_tangent = vec4(sv_unit(mat3(model) * tangent, tangent), sv_in_tangent.w * sv_handedness);
+    sv_tangent = vec4(sv_unit(mat3(model) * tangent.xyz, tangent.xyz), tangent.w * sv_handedness);
     sv_uvs = vec4(v.uv, sv_in_second_uv);
     sv_color = v.color;
     sv_life = v.life;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::base::error::{Error, Outcome};
 use crate::document::path::Assignment;
 use crate::editor::Viewer;
-use crate::scene::{Request, Scene};
+use crate::scene::{ModelFlags, Request, Scene};
 
 #[derive(Clone)]
 pub(crate) struct Settings {
@@ -20,7 +20,7 @@ pub(crate) struct Settings {
     pub seed: Option<u64>,
     pub shader_dir: Option<PathBuf>,
     pub assignments: Vec<Assignment>,
-    pub in_studio: bool,
+    pub model: ModelFlags,
     /// For each pixel.
     pub samples: u32,
     pub transparent: bool,
@@ -34,7 +34,7 @@ impl Settings {
             seed: self.seed,
             shader_dir: self.shader_dir.clone(),
             assignments: self.assignments.clone(),
-            in_studio: self.in_studio,
+            model: self.model.clone(),
         }
     }
 

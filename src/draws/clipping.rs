@@ -188,7 +188,7 @@ impl<'a> Survey<'a> {
             | Body::Light(_)
             | Body::Trail(_)
             | Body::Beam(_) => {}
-            Body::Mesh(body) => self.add_mesh(body, to_view),
+            Body::Mesh(body) => self.add_mesh(object, body, to_view),
             Body::Billboard(billboard) => {
                 let depths = self.billboard_depths(object, billboard);
                 self.add_sprites(&billboard.look, depths);
@@ -285,11 +285,11 @@ impl<'a> Survey<'a> {
             .reduce(|| Depths::EMPTY, Depths::union)
     }
 
-    fn add_mesh(&mut self, body: &MeshBody, to_view: DAffine3) {
+    fn add_mesh(&mut self, object: usize, body: &MeshBody, to_view: DAffine3) {
         for part in body.parts.iter() {
             self.note_shader(part.material.shader.as_deref());
         }
-        let Some(corners) = corners(body.extent.bounds, &to_view) else {
+        let Some(corners) = corners(self.world.mesh_bounds(object, body), &to_view) else {
             return;
         };
         let mut depths = Depths::of(&corners);
@@ -302,7 +302,7 @@ impl<'a> Survey<'a> {
         let near = self.view.camera.near;
         if depths.min < near || (self.looks_closely && depths.min < self.needed.min) {
             let from = if shows_whole { f64::NEG_INFINITY } else { 0.0 };
-            match self.visible_depths(body, to_view, from) {
+            match self.visible_depths(object, body, to_view, from) {
                 Some(visible) => depths = visible,
                 // All that is known is that it passes the eye.
                 None if depths.min <= 0.0 && !shows_whole => depths.min = near.min(depths.max),
@@ -319,7 +319,13 @@ impl<'a> Survey<'a> {
 
     /// Of the parts of its triangles that are in view, from a depth on. None if it has lines or
     /// points, or more triangles than there is time for.
-    fn visible_depths(&mut self, body: &MeshBody, to_view: DAffine3, from: f64) -> Option<Depths> {
+    fn visible_depths(
+        &mut self,
+        object: usize,
+        body: &MeshBody,
+        to_view: DAffine3,
+        from: f64,
+    ) -> Option<Depths> {
         let to_view = to_view * DAffine3::from_translation(body.origin);
         let mut depths = Depths::EMPTY;
         for part in body.parts.iter() {
@@ -329,9 +335,9 @@ impl<'a> Survey<'a> {
             }
             self.triangles_left = self.triangles_left.checked_sub(triangles.len())?;
 
+            let shape = self.world.part_shape(object, body, part);
             for triangle in triangles {
-                let corners = part
-                    .mesh
+                let corners = shape
                     .corners(*triangle)
                     .map(|at| to_view.transform_point3(at));
                 depths = depths.union(Depths::of(self.frustum.clip(corners, from).corners()));
@@ -352,7 +358,7 @@ fn has_mesh_at_back(world: &World, view: &View) -> bool {
         let direction = inward.transform_vector3(view.axes.z_axis);
 
         // Where the line crosses the two sides of the box along each axis.
-        let Bounds { min, max } = body.extent.bounds;
+        let Bounds { min, max } = world.mesh_bounds(number, body);
         let (first, second) = ((min - origin) / direction, (max - origin) / direction);
         let enters = first.min(second).max_element();
         let leaves = first.max(second).min_element();

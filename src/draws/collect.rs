@@ -51,6 +51,9 @@ impl<'a> Collector<'a> {
             Body::Trail(_) | Body::Beam(_) => {}
             Body::Mesh(body) if body.instances == 0 => return,
             Body::Mesh(body) => {
+                if let Some(pose) = world.pose(object) {
+                    self.details.add_pose(object, pose);
+                }
                 return self.add_parts(object, body, |part| Draw::Mesh {
                     object,
                     body,

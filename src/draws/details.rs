@@ -3,8 +3,10 @@
 //! A sprite's record stays small that way. `details.glsl` reads the texels that are written here.
 
 use bytemuck::Pod;
-use glam::{DAffine3, Vec2, Vec4};
+use glam::{DAffine3, DMat4, Vec2, Vec4};
+use rustc_hash::FxHashMap;
 
+use crate::asset::model::rig::{Pose, RigPart};
 use crate::asset::surface::Blend;
 use crate::document::Playhead;
 use crate::scene::dissolve::Dissolve;
@@ -15,7 +17,11 @@ pub(crate) type Texel = [u32; 4];
 
 /// Row 0 is the look of every sprite that needs none. It is left out while there is no other.
 #[derive(Default)]
-pub(crate) struct Details(pub Vec<Texel>);
+pub(crate) struct Details {
+    pub texels: Vec<Texel>,
+    /// By object: the row of its first joint, and that of its first morph weight.
+    poses: FxHashMap<usize, [u32; 2]>,
+}
 
 /// How a ribbon lays its sprite across itself.
 #[derive(Clone, Copy, Default)]
@@ -30,17 +36,39 @@ impl Details {
 
     /// The row that the next record gets.
     pub fn next_row(&mut self) -> u32 {
-        if self.0.is_empty() {
-            self.0.resize(Self::LOOK_TEXELS, Texel::default());
+        if self.texels.is_empty() {
+            self.texels.resize(Self::LOOK_TEXELS, Texel::default());
         }
-        self.0.len() as u32
+        self.texels.len() as u32
     }
 
     /// Returns the row of the first. A record is a whole number of texels.
     pub(super) fn add(&mut self, records: &[impl Pod]) -> u32 {
         let row = self.next_row();
-        self.0.extend_from_slice(bytemuck::cast_slice(records));
+        self.texels.extend_from_slice(bytemuck::cast_slice(records));
         row
+    }
+
+    /// A joint is the first three rows of its matrix, and a weight the x of a texel.
+    pub(super) fn add_pose(&mut self, object: usize, pose: &Pose) {
+        let joints = self.next_row();
+        for joint in &pose.joints {
+            let matrix = DMat4::from(*joint).as_mat4();
+            self.add(&[0, 1, 2].map(|row| matrix.row(row)));
+        }
+
+        let weights = Vec::from_iter(pose.weights.iter().map(|weight| Vec4::X * *weight));
+        let weights = self.add(&weights);
+        self.poses.insert(object, [joints, weights]);
+    }
+
+    /// Where the joints and the weights of one part of an object start.
+    pub fn pose_rows(&self, object: usize, part: &RigPart) -> [u32; 2] {
+        let [joints, weights] = self.poses.get(&object).copied().unwrap_or_default();
+        [
+            joints + 3 * part.joints.start as u32,
+            weights + part.weights.start as u32,
+        ]
     }
 
     /// The row of a sprite's look, which is 0 if it has nothing to tell.

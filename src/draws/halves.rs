@@ -7,6 +7,7 @@ use super::{View, sort};
 use crate::asset::convexity::Convexity;
 use crate::asset::mesh::Mesh;
 use crate::scene::object::{MeshBody, MeshPart};
+use crate::world::World;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Half {
@@ -14,7 +15,7 @@ pub(crate) enum Half {
     Near,
 }
 
-/// A part as one view sees it. All of it is in the space of the part's mesh.
+/// A part as one view sees it. All of it is among the positions of its body.
 pub(super) struct Halves<'a> {
     mesh: &'a Mesh,
     /// None if it is not worth dividing.
@@ -26,7 +27,14 @@ pub(super) struct Halves<'a> {
 }
 
 impl<'a> Halves<'a> {
-    pub fn new(view: &View, transform: DAffine3, body: &MeshBody, part: &'a MeshPart) -> Self {
+    pub fn new(
+        world: &'a World,
+        view: &View,
+        object: usize,
+        body: &MeshBody,
+        part: &'a MeshPart,
+    ) -> Self {
+        let transform = world.transforms[object];
         let inward = (transform * DAffine3::from_translation(body.origin)).inverse();
         let eye = if view.is_perspective() {
             inward.transform_point3(view.eye()).extend(1.0)
@@ -34,8 +42,16 @@ impl<'a> Halves<'a> {
             inward.transform_vector3(view.axes.z_axis).extend(0.0)
         };
 
+        // A pose may give it any shape.
+        let convexity = match part.rigged {
+            Some(_) => part.convexity.and(Some(Convexity::Neither {
+                center: world.part_center(object, part),
+            })),
+            None => part.convexity,
+        };
+
         // No ray meets a flat shape twice, nor the fronts of a convex one.
-        let shape = part.convexity.filter(|shape| match shape {
+        let shape = convexity.filter(|shape| match shape {
             Convexity::Flat => false,
             Convexity::Convex { .. } => part.double_sided,
             Convexity::Neither { .. } => true,
@@ -43,7 +59,7 @@ impl<'a> Halves<'a> {
 
         let away = transform.matrix3.transpose() * -view.axes.z_axis;
         Self {
-            mesh: &part.mesh,
+            mesh: world.part_shape(object, body, part),
             shape,
             away: away.normalize_or_zero().as_vec3(),
             eye,

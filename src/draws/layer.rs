@@ -229,7 +229,8 @@ impl<'a> Arranger<'a> {
             return 0.0;
         };
 
-        let center = self.world.transforms[*object].transform_point3(body.origin + part.center);
+        let center = body.origin + self.world.part_center(*object, part);
+        let center = self.world.transforms[*object].transform_point3(center);
         // Rounded as a sprite's position is, so that the two tie where they lie together.
         let from_eye = (center - self.view.eye()).as_vec3();
         self.view.depth(from_eye.as_dvec3())

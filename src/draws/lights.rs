@@ -15,6 +15,8 @@ pub(crate) struct ViewLights {
     pub colors: Vec<Vec4>,
     /// A cone's axis, and the chord from there to its edge on the unit sphere.
     pub cones: Vec<Vec4>,
+    /// The x is 1 over the square of its range, or 0 if it has none.
+    pub ranges: Vec<Vec4>,
 }
 
 impl ViewLights {
@@ -37,7 +39,11 @@ impl ViewLights {
             None => Vec4::new(0.0, 0.0, 0.0, 4.0),
         };
 
+        let range =
+            |light: &Light| Vec4::X * light.range.map_or(0.0, |range| range.powi(-2)) as f32;
+
         Self {
+            ranges: lights.iter().map(range).collect(),
             places: lights.iter().map(|light| place(light).as_vec4()).collect(),
             colors: lights.iter().map(color).collect(),
             cones: lights.iter().map(cone).collect(),

@@ -201,7 +201,7 @@ impl<'a> DrawList<'a> {
         part: &MeshPart,
         half: Option<Half>,
     ) -> Vec<[u32; 3]> {
-        Halves::new(self.view, self.world.transforms[object], body, part).back_to_front(half)
+        Halves::new(self.world, self.view, object, body, part).back_to_front(half)
     }
 
     /// What the size of a sprite has been multiplied by, for its object's scale.

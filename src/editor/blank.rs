@@ -169,7 +169,7 @@ fn outline(world: &World, object: usize) -> Vec<Vec<DVec3>> {
             .ribbons(object)
             .map(|ribbon| ribbon.outline().collect())
             .collect(),
-        Body::Mesh(body) => vec![corners(body.extent.bounds)],
+        Body::Mesh(body) => vec![corners(world.mesh_bounds(object, body))],
         Body::Points(points) => vec![corners(points.extent.bounds)],
         Body::Billboard(_) => vec![vec![transform.translation]],
         Body::Emitter(_) => {

@@ -55,7 +55,15 @@ pub(super) fn refine(hit: Intersection, stage: Stage, time: f64, ray: Ray) -> In
         direction: to_mesh.transform_vector3(ray.direction),
     };
     let triangle = (hit.element - part.first_element) as usize;
-    let Some(point) = cast(ray, &part.mesh, triangle) else {
+    let pose = body.pose_at(stage.reading(hit.object, time).time);
+    let point =
+        match pose.zip(part.rigged.as_ref()) {
+            Some((pose, rigged)) => part.mesh.triangles().get(triangle).and_then(|corners| {
+                cast(ray, &pose.triangle(&rigged.moved, &part.mesh, *corners), 0)
+            }),
+            None => cast(ray, &part.mesh, triangle),
+        };
+    let Some(point) = point else {
         return drawn;
     };
 

@@ -7,10 +7,11 @@ use super::keys::{ProgramKey, ScreenKey};
 use super::pages::Pages;
 use super::passes::{FloorShadow, ShadowMaps};
 use super::programs::Programs;
-use super::resources::{Resources, check_size};
+use super::resources::Resources;
+use super::table;
 use crate::base::error::Outcome;
 use crate::draws::Details;
-use crate::gl::{Buffer, Gl, GpuTexture, Program, TexelFormat, TextureLayout};
+use crate::gl::{Buffer, Gl, GpuTexture, Program};
 use crate::scene::Scene;
 
 /// A context, and all that a scene has on it.
@@ -48,40 +49,16 @@ impl Device {
 
     /// The texture is good until the next call.
     pub fn upload_details(&self, details: &Details) -> Outcome<Rc<GpuTexture>> {
-        // `details.glsl` has this number too.
-        const WIDTH: u32 = 2048;
-
-        let rows = (details.0.len() as u32).div_ceil(WIDTH).max(1);
-        let kept = self.details.take().filter(|kept| kept.size[1] >= rows);
-        let texture = match kept {
+        let rows = table::rows_for(&details.texels);
+        let texture = match self.details.take().filter(|kept| kept.size[1] >= rows) {
             Some(kept) => kept,
             None => {
-                let size = [WIDTH, rows.next_power_of_two()];
-                check_size(&self.gl, "the table of ribbons and mesh particles", size)?;
-                Rc::new(GpuTexture::new(
-                    &self.gl,
-                    TexelFormat::RgbaUint,
-                    size,
-                    TextureLayout::PLAIN,
-                )?)
+                let what = "the table of ribbons, mesh particles and joints";
+                Rc::new(table::new(&self.gl, what, rows.next_power_of_two())?)
             }
         };
 
-        let (whole, rest) = details
-            .0
-            .split_at(details.0.len() / WIDTH as usize * WIDTH as usize);
-        let whole_rows = whole.len() as u32 / WIDTH;
-        if whole_rows > 0 {
-            texture.write(0, [0, 0], [WIDTH, whole_rows], bytemuck::cast_slice(whole));
-        }
-        if !rest.is_empty() {
-            texture.write(
-                0,
-                [0, whole_rows],
-                [rest.len() as u32, 1],
-                bytemuck::cast_slice(rest),
-            );
-        }
+        table::write(&texture, &details.texels);
         self.details.replace(Some(texture.clone()));
         Ok(texture)
     }

@@ -5,6 +5,7 @@
 
 mod artist;
 mod cloud;
+mod deformation;
 mod device;
 mod keys;
 mod pages;
@@ -13,6 +14,7 @@ mod passes;
 mod prepare;
 mod programs;
 mod resources;
+mod table;
 mod targets;
 mod uniforms;
 

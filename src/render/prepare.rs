@@ -107,6 +107,10 @@ impl Renderer {
             for part in object.body.mesh_parts() {
                 resources.mesh(&part.mesh)?;
                 assets.insert(part.mesh.id);
+                if let Some(rigged) = &part.rigged {
+                    resources.deformation(&rigged.moved.deformation)?;
+                    assets.insert(rigged.moved.deformation.id);
+                }
                 for map in &part.material.maps {
                     resources.texture(&map.image)?;
                     assets.insert(map.image.id);

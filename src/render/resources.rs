@@ -8,8 +8,10 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cloud::Cloud;
+use super::deformation;
 use crate::asset::environment::{Environment, LightLevel};
 use crate::asset::mesh::Mesh;
+use crate::asset::model::rig::Deformation;
 use crate::asset::{AssetId, texture};
 use crate::base::error::{Error, Outcome};
 use crate::gl::{
@@ -60,6 +62,15 @@ impl Resources {
             .get_or_make(image.id, || upload_texture(&self.gl, image))
     }
 
+    /// None if it is rigid, and needs no table.
+    pub fn deformation(&self, lists: &Deformation) -> Outcome<Option<Rc<GpuTexture>>> {
+        if lists.is_rigid() {
+            return Ok(None);
+        }
+        let make = || deformation::upload(&self.gl, lists);
+        self.textures.get_or_make(lists.id, make).map(Some)
+    }
+
     pub fn environment(&self, light: &Environment) -> Outcome<Rc<EnvironmentTextures>> {
         self.environments
             .get_or_make(light.id, || EnvironmentTextures::new(&self.gl, light))
@@ -101,6 +112,7 @@ pub(super) struct MeshBuffers {
     second_uvs: Option<Buffer>,
     colors: Option<Buffer>,
     tangents: Option<Buffer>,
+    sources: Option<Buffer>,
     /// None also if the vertices are simply drawn in their order.
     pub indices: Option<Buffer>,
 }
@@ -121,6 +133,7 @@ impl MeshBuffers {
             second_uvs: upload_if_any(gl, &mesh.uvs[1])?,
             colors: upload_if_any(gl, &mesh.colors)?,
             tangents: upload_if_any(gl, &mesh.tangents)?,
+            sources: upload_if_any(gl, &mesh.sources)?,
             indices: upload_if_any(gl, indices)?,
         })
     }
@@ -137,7 +150,7 @@ impl MeshBuffers {
             attribute(&self.second_uvs, AttributeType::Float, 2),
             attribute(&self.colors, AttributeType::Fraction16, 4),
             attribute(&self.tangents, AttributeType::Float, 4),
-            None,
+            attribute(&self.sources, AttributeType::Uint32, 1),
             None,
         ]
     }

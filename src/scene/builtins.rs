@@ -42,6 +42,7 @@ const BUILT_IN: &[(&str, &str)] = embed![
     "screen.vert",
     "shadertoy.glsl",
     "shadows.glsl",
+    "skin.glsl",
     "sky.frag",
     "sprite.frag",
     "sprite.glsl",

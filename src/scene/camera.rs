@@ -4,9 +4,35 @@ use glam::{DMat3, DVec3};
 
 use crate::document::{CameraFields, Keyed};
 
-/// A camera as the scene states it.
 pub(crate) struct CameraSpec {
     pub name: Option<String>,
+    pub source: CameraSource,
+}
+
+pub(crate) enum CameraSource {
+    Stated(Box<StatedCamera>),
+    /// These two are for a model that is opened by itself, and has cameras.
+    Framing,
+    /// A position among the cameras of that model.
+    OfModel(usize),
+}
+
+impl CameraSpec {
+    pub fn new(name: Option<String>, stated: StatedCamera) -> Self {
+        let source = CameraSource::Stated(Box::new(stated));
+        Self { name, source }
+    }
+
+    pub fn stated(&self) -> Option<&StatedCamera> {
+        match &self.source {
+            CameraSource::Stated(stated) => Some(stated),
+            CameraSource::Framing | CameraSource::OfModel(_) => None,
+        }
+    }
+}
+
+/// A camera as the scene states it.
+pub(crate) struct StatedCamera {
     pub mount: Mount,
     pub view: CameraFields,
     /// The object that stands in for its target.

@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use crate::asset::model::rig::{NodeLight, NodeLightKind};
 use crate::document::{Color, ConeFields, Direction, Keyed};
 
 pub(crate) struct LightSpec {
@@ -24,4 +25,20 @@ pub(crate) enum LightSource {
         direction: Keyed<Direction>,
         cone: ConeFields,
     },
+    /// On a node of its object's model.
+    OfModel(NodeLight),
+}
+
+impl LightSource {
+    pub fn is_spot(&self) -> bool {
+        match self {
+            Self::Spot { .. } => true,
+            Self::OfModel(light) => matches!(light.kind, NodeLightKind::Spot { .. }),
+            _ => false,
+        }
+    }
+
+    pub fn has_range(&self) -> bool {
+        matches!(self, Self::OfModel(light) if light.range.is_some())
+    }
 }

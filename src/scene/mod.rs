@@ -11,12 +11,14 @@ pub(crate) mod dissolve;
 pub(crate) mod emitter;
 pub(crate) mod light;
 mod load;
+mod lone;
 mod matching;
 pub(crate) mod material;
 pub(crate) mod object;
 mod parts;
 pub(crate) mod picture;
 pub(crate) mod placement;
+pub(crate) mod playback;
 pub(crate) mod ribbon;
 pub(crate) mod shader;
 pub(crate) mod shape;
@@ -25,6 +27,7 @@ pub(crate) mod sprite;
 use std::sync::Arc;
 
 pub(crate) use load::{Loaded, Request, load};
+pub(crate) use lone::ModelFlags;
 pub(crate) use matching::match_objects;
 
 use crate::asset::texture::Texture;
@@ -36,7 +39,7 @@ use atmosphere::Atmosphere;
 use builtins::Builtins;
 use camera::CameraSpec;
 use light::LightSpec;
-use object::Object;
+use object::{MeshBody, Object};
 use shader::Shader;
 use sprite::SpriteClass;
 
@@ -44,7 +47,7 @@ pub(crate) struct Scene {
     /// None for a mesh, an image or a shader that was opened without a scene file.
     pub source: Option<Arc<Source>>,
     pub atmosphere: Atmosphere,
-    /// Those of the scene's list, then the objects. Empty if the framing camera serves.
+    /// Those of the scene's list, then the objects. Empty if only the framing camera serves.
     pub cameras: Vec<CameraSpec>,
     /// Likewise.
     pub lights: Vec<LightSpec>,
@@ -126,6 +129,19 @@ impl Scene {
         std::iter::successors(Some(object), |object| self.objects[*object].parent)
     }
 
+    /// The body of the mesh whose model an object is attached to, and the node that it is on.
+    pub fn attachment(&self, object: usize) -> Option<(&MeshBody, usize)> {
+        let object = &self.objects[object];
+        let node = object.attached_to?;
+        Some((self.objects[object.parent?].body.as_mesh()?, node))
+    }
+
+    /// That of a model that was opened by itself.
+    pub fn lone_mesh(&self) -> Option<&MeshBody> {
+        let object = self.objects.first().filter(|_| self.source.is_none())?;
+        object.body.as_mesh()
+    }
+
     pub fn find_object(&self, name: &str) -> Result<usize> {
         let found = self.objects.iter().position(|object| object.name == name);
         found.ok_or_else(|| {
@@ -147,8 +163,8 @@ impl Scene {
     pub fn parse(text: &str) -> Self {
         let files = crate::io::files::Files::default();
         let source = Source::new("test.ron", text);
-        let content = crate::asset::model::Content::Vertices;
-        let loaded = load::load_source(&files, source, &Request::new("test.ron"), content);
+        let request = Request::new("test.ron");
+        let loaded = load::load_source(&files, source, &request, build::CloudReading::OF_SCENES);
         loaded
             .scene
             .unwrap_or_else(|| panic!("{}", loaded.diagnostics[0]))

@@ -2,17 +2,19 @@
 
 use std::sync::Arc;
 
-use glam::{DVec3, Vec2, Vec3};
+use glam::{DAffine3, DVec3, Vec2, Vec3};
 
 use super::clock::Clock;
 use super::emitter::{Emitter, ParticleSpec};
 use super::material::Material;
 use super::picture::SpritePicture;
 use super::placement::Placement;
+use super::playback::Playback;
 use super::ribbon::{Beam, Trail};
 use super::sprite::Look;
 use crate::asset::convexity::Convexity;
 use crate::asset::mesh::{Mesh, Topology};
+use crate::asset::model::rig::{ClipTime, Pose, Rig, RigPart};
 use crate::asset::surface::Blend;
 use crate::base::bounds::Bounds;
 use crate::base::color::Color16;
@@ -32,6 +34,8 @@ pub(crate) struct Object {
     /// For `Playhead::own_seed`.
     pub noise_seed: u64,
     pub placement: Placement,
+    /// The node of its parent's model in whose space it is.
+    pub attached_to: Option<usize>,
     /// False also under a hidden ancestor.
     pub visible: bool,
     pub pickable: bool,
@@ -73,6 +77,13 @@ impl Body {
         }
     }
 
+    pub fn as_mesh(&self) -> Option<&MeshBody> {
+        match self {
+            Self::Mesh(body) => Some(body),
+            _ => None,
+        }
+    }
+
     fn generations(&self) -> impl Iterator<Item = &ParticleSpec> {
         let emitter = match self {
             Self::Emitter(emitter) => Some(emitter),
@@ -86,11 +97,8 @@ impl Body {
 
     /// Of its own mesh, or of its particles' meshes.
     pub fn mesh_parts(&self) -> impl Iterator<Item = &MeshPart> {
-        let own = match self {
-            Self::Mesh(body) => Some(body),
-            _ => None,
-        };
-        let bodies = own
+        let bodies = self
+            .as_mesh()
             .into_iter()
             .chain(self.generations().filter_map(ParticleSpec::mesh));
         bodies.flat_map(|body| body.parts.iter())
@@ -146,7 +154,10 @@ pub(crate) struct Extent {
 
 impl Extent {
     pub fn of<'a>(origin: DVec3, positions: impl Iterator<Item = &'a Vec3> + Clone) -> Self {
-        let points = positions.map(|position| origin + position.as_dvec3());
+        Self::around(positions.map(|position| origin + position.as_dvec3()))
+    }
+
+    pub fn around(points: impl Iterator<Item = DVec3> + Clone) -> Self {
         let bounds = Bounds::around(points.clone());
         let center = bounds.center();
 
@@ -156,15 +167,26 @@ impl Extent {
             radius: distances.fold(0.0, f64::max).sqrt(),
         }
     }
+
+    pub fn moved_by(mut self, offset: DVec3) -> Self {
+        self.bounds.min += offset;
+        self.bounds.max += offset;
+        self
+    }
 }
 
 #[derive(Clone)]
 pub(crate) struct MeshBody {
     /// Added to every position of the parts.
     pub origin: DVec3,
+    /// If it plays a clip: of that from start to end, as far as samples tell.
     pub extent: Extent,
     pub parts: Arc<[MeshPart]>,
     pub instances: u32,
+    /// That of its model, if the format has nodes.
+    pub rig: Option<Arc<Rig>>,
+    /// With this, and only with this, each part is `rigged`.
+    pub playback: Option<Playback>,
 }
 
 pub(crate) struct MeshPart {
@@ -179,6 +201,14 @@ pub(crate) struct MeshPart {
     pub convexity: Option<Convexity>,
     /// For each UV set, the least and the greatest value.
     pub uv_range: [[Vec2; 2]; 2],
+    /// What moves it. `mesh` is then in a space of its own, and only a pose tells where it is.
+    pub rigged: Option<Box<RiggedPart>>,
+}
+
+pub(crate) struct RiggedPart {
+    pub moved: RigPart,
+    /// From the mesh's space to about where it rests, for patterns that must stick to it.
+    pub to_rest: DAffine3,
 }
 
 impl MeshPart {
@@ -191,6 +221,32 @@ impl MeshPart {
 }
 
 impl MeshBody {
+    /// Where its clip stands when the object's clock reads `own_time`.
+    pub fn clip_at(&self, own_time: f64) -> ClipTime<'_> {
+        let playback = self.playback?;
+        let clip = &self.rig.as_ref()?.clips[playback.clip];
+        Some((clip, playback.clip_time(clip.duration, own_time)))
+    }
+
+    /// None if it plays no clip.
+    pub fn pose_at(&self, own_time: f64) -> Option<Pose> {
+        let at = self.clip_at(own_time)?;
+        Some(self.rig.as_ref()?.pose(Some(at)))
+    }
+
+    /// None if it plays no clip, and else one for each part.
+    pub fn rigged_parts(&self) -> impl Iterator<Item = &RigPart> {
+        let rigged = self.parts.iter().filter_map(|part| part.rigged.as_ref());
+        rigged.map(|rigged| &rigged.moved)
+    }
+
+    /// From the space of one of its model's nodes to the object's.
+    pub fn node_transform(&self, node: usize, own_time: f64) -> DAffine3 {
+        let at = self.clip_at(own_time);
+        let in_model = self.rig.as_ref().map(|rig| rig.node_transform(node, at));
+        DAffine3::from_translation(self.origin) * in_model.unwrap_or_default()
+    }
+
     /// The part that an element belongs to, by its number in the whole body.
     pub fn part_with(&self, element: u32) -> Option<&MeshPart> {
         let mut parts = self.parts.iter();

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use xxhash_rust::xxh3::Xxh3;
 
-use super::load::is_made_up;
+use super::lone::is_made_up;
 use super::picture::SpritePicture;
 use crate::asset::glsl::shadertoy::{self, Canvas};
 use crate::asset::glsl::{Hook, ShaderFile};

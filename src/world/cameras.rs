@@ -2,9 +2,10 @@
 
 use glam::{DAffine3, DVec3};
 
-use super::Stage;
+use super::{Rotations, Stage};
+use crate::asset::model::rig::Lens;
 use crate::document::{self, CameraFields, Playhead};
-use crate::scene::camera::{Camera, FittedPlanes, Mount, Projection};
+use crate::scene::camera::{Camera, CameraSource, CameraSpec, FittedPlanes, Mount, Projection};
 
 /// Where a camera is and how it is turned, in world space.
 struct Aim {
@@ -20,18 +21,23 @@ impl Stage<'_> {
     /// there, the first of all.
     pub fn default_camera(self, time: f64) -> usize {
         let mut cameras = self.scene.cameras.iter();
-        let first = cameras.position(|camera| match camera.mount {
-            Mount::World(_) => true,
-            Mount::Object(object) => {
+        let first = cameras.position(|camera| match camera.stated().map(|stated| &stated.mount) {
+            Some(&Mount::Object(object)) => {
                 self.scene.objects[object].visible && self.reading(object, time).is_present
             }
+            Some(Mount::World(_)) | None => true,
         });
         first.unwrap_or(0)
     }
 
-    /// None if the scene has no camera of that number.
+    /// None if the scene has no camera of that number, or if that is the framing one.
     pub fn camera(self, number: usize, time: f64) -> Option<Camera> {
-        let spec = self.scene.cameras.get(number)?;
+        let CameraSpec { name, source } = self.scene.cameras.get(number)?;
+        let spec = match source {
+            CameraSource::Stated(spec) => spec,
+            CameraSource::Framing => return None,
+            CameraSource::OfModel(own) => return self.camera_of_model(*own, time),
+        };
         let view = &spec.view;
 
         let playhead;
@@ -55,7 +61,45 @@ impl Stage<'_> {
             aim.target = self.transform(object, time).translation;
         }
 
-        Some(with_lens(spec.name.clone(), aim, view, playhead))
+        Some(with_lens(name.clone(), aim, view, playhead))
+    }
+
+    /// It stays where the file has it while the model is dragged, or nothing would seem to turn.
+    fn camera_of_model(self, number: usize, time: f64) -> Option<Camera> {
+        let body = self.scene.lone_mesh()?;
+        let own = &body.rig.as_ref()?.cameras[number];
+        let undragged = Stage {
+            rotations: &Rotations::new(),
+            ..self
+        };
+        let to_world = undragged.transform(0, time);
+        let node = to_world * body.node_transform(own.node, self.reading(0, time).time);
+
+        // It orbits about a point as far off as the middle of the model.
+        let ahead = -node.matrix3.z_axis.normalize_or(DVec3::Z);
+        let middle = to_world.transform_point3(body.extent.bounds.center());
+        let distance = node
+            .translation
+            .distance(middle)
+            .max(body.extent.radius / 2.0);
+
+        let (near, far) = clipping_planes(Some(own.near), own.far);
+        Some(Camera {
+            name: Some(own.name.clone()),
+            position: node.translation,
+            target: node.translation + ahead * if distance > 0.0 { distance } else { 1.0 },
+            up: node.matrix3.y_axis.normalize_or(DVec3::Y),
+            projection: match own.lens {
+                Lens::Perspective { fov } => Projection::Perspective { fov },
+                Lens::Orthographic { height } => Projection::Orthographic { height },
+            },
+            near,
+            far,
+            fitted: FittedPlanes {
+                near: false,
+                far: own.far.is_none(),
+            },
+        })
     }
 
     fn aim_of_object(self, object: usize, view: &CameraFields, time: f64) -> Aim {

@@ -1,8 +1,9 @@
 //! The lights that are there at a time.
 
-use glam::{DVec3, Vec3};
+use glam::{DAffine3, DVec3, Vec3};
 
-use super::Stage;
+use super::{Stage, mean_scale};
+use crate::asset::model::rig::{NodeLight, NodeLightKind};
 use crate::base::diagnostic::Result;
 use crate::base::limits;
 use crate::document::{Direction, Keyed};
@@ -15,6 +16,8 @@ pub(crate) struct Light {
     pub cone: Option<Cone>,
     /// Linear, times the intensity.
     pub color: Vec3,
+    /// The distance at which a point light has faded to nothing.
+    pub range: Option<f64>,
     pub has_shadows: bool,
 }
 
@@ -82,6 +85,9 @@ impl Stage<'_> {
 
         let mut spot_cone = None;
         let kind = match &spec.source {
+            LightSource::OfModel(own) => {
+                return self.light_of_model(spec, own, playhead.time, time);
+            }
             LightSource::FollowsCamera(along) => LightKind::FollowsCamera(*along),
             LightSource::Directional(direction) => LightKind::Directional(aim(direction)),
             LightSource::Point(position) => LightKind::Point(place(position)),
@@ -109,7 +115,36 @@ impl Stage<'_> {
             kind,
             cone: spot_cone,
             color: spec.color.at(playhead).0.truncate() * intensity as f32,
+            range: None,
             has_shadows: spec.has_shadows,
+        }
+    }
+
+    fn light_of_model(self, spec: &LightSpec, own: &NodeLight, own_time: f64, time: f64) -> Light {
+        let object = spec.object.unwrap_or_default();
+        let to_world = self.transform(object, time);
+        let body = self.scene.objects[object].body.as_mesh();
+        let node = to_world
+            * body.map_or(DAffine3::IDENTITY, |body| {
+                body.node_transform(own.node, own_time)
+            });
+        let axis = -node.matrix3.z_axis.normalize_or(DVec3::Y);
+
+        // A model keeps its look at any scale.
+        let scale = mean_scale(&to_world);
+        let (kind, gain) = match own.kind {
+            NodeLightKind::Directional => (LightKind::Directional(axis), 1.0),
+            _ => (LightKind::Point(node.translation), scale * scale),
+        };
+        Light {
+            kind,
+            cone: match own.kind {
+                NodeLightKind::Spot { inner, outer } => Some(Cone { axis, inner, outer }),
+                _ => None,
+            },
+            color: own.color * (spec.intensity.greatest() * gain) as f32,
+            range: own.range.map(|range| range * scale),
+            has_shadows: false,
         }
     }
 }

@@ -9,6 +9,7 @@ mod frames;
 mod lights;
 pub(crate) mod particles;
 mod plays;
+mod posed;
 mod ribbons;
 mod stage;
 mod swarm;
@@ -18,6 +19,7 @@ pub(crate) use frames::FrameChoice;
 use glam::DAffine3;
 pub(crate) use lights::{Cone, Light, LightKind};
 use particles::Memory;
+use posed::Posed;
 pub(crate) use ribbons::{Ribbon, RibbonPoint};
 use rustc_hash::FxHashMap;
 use stage::is_flat;
@@ -50,6 +52,8 @@ pub(crate) struct World<'a> {
     swarms: FxHashMap<usize, Vec<Swarm<'a>>>,
     /// Of each trail and beam that has any points, by object.
     ribbons: FxHashMap<usize, Ribbon<'a>>,
+    /// Of each shown mesh that plays a clip, by object.
+    poses: FxHashMap<usize, Posed>,
 }
 
 impl<'a> World<'a> {
@@ -62,6 +66,7 @@ impl<'a> World<'a> {
         let mut is_shown = Vec::with_capacity(placed.len());
         let mut swarms = FxHashMap::default();
         let mut ribbons = FxHashMap::default();
+        let mut poses = FxHashMap::default();
         for (number, (object, placed)) in scene.objects.iter().zip(&placed).enumerate() {
             let mut shows =
                 object.visible && placed.reading.is_present && !is_flat(&placed.transform);
@@ -79,6 +84,9 @@ impl<'a> World<'a> {
                 shows = true;
                 ribbons.insert(number, ribbon);
             }
+            if let Some(body) = object.body.as_mesh().filter(|_| shows) {
+                poses.extend(Posed::new(body, placed.reading.time).map(|posed| (number, posed)));
+            }
             is_shown.push(shows);
         }
 
@@ -92,6 +100,7 @@ impl<'a> World<'a> {
             is_shown,
             swarms,
             ribbons,
+            poses,
         })
     }
 

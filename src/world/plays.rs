@@ -238,8 +238,10 @@ impl Play<'_> {
 
         let mut transform = None;
         let mut use_space = None;
+        let mut parent_time = 0.0;
         for (object, time) in self.readings(at) {
-            let local = self.stage.local_transform(object, time);
+            let local = self.stage.local_transform(object, time, parent_time);
+            parent_time = time;
             let placed = transform.map_or(local, |parent: DAffine3| parent * local);
             if holder == Some(object) {
                 use_space = Some(UseSpace::of(&placed));

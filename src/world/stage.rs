@@ -68,17 +68,28 @@ impl<'a> Stage<'a> {
         placement.turn(dragged, self.playhead(object, time))
     }
 
-    /// From an object's space to its parent's, when its own clock reads `own_time`.
-    pub(super) fn local_transform(self, object: usize, own_time: f64) -> DAffine3 {
+    /// From an object's space to its parent's, when their two clocks read these times.
+    pub(super) fn local_transform(
+        self,
+        object: usize,
+        own_time: f64,
+        parent_time: f64,
+    ) -> DAffine3 {
         let dragged = self.rotations.get(&object).copied();
         let placement = &self.scene.objects[object].placement;
-        placement.transform(dragged, self.scene.playhead(object, own_time))
+        let own = placement.transform(dragged, self.scene.playhead(object, own_time));
+
+        match self.scene.attachment(object) {
+            Some((holder, node)) => holder.node_transform(node, parent_time) * own,
+            None => own,
+        }
     }
 
     fn place_under(self, parent: Option<Placed>, object: usize, time: f64) -> Placed {
         let clock = &self.scene.objects[object].clock;
-        let reading = clock.read(parent.map_or(Reading::at(time), |parent| parent.reading));
-        let local = self.local_transform(object, reading.time);
+        let above = parent.map_or(Reading::at(time), |parent| parent.reading);
+        let reading = clock.read(above);
+        let local = self.local_transform(object, reading.time, above.time);
         Placed {
             reading,
             transform: parent.map_or(local, |parent| parent.transform * local),
@@ -108,8 +119,15 @@ impl<'a> Stage<'a> {
 
     /// From the space that an object stands in to the world's.
     pub fn parent_transform(self, object: usize, time: f64) -> DAffine3 {
-        let parent = self.scene.objects[object].parent;
-        parent.map_or(DAffine3::IDENTITY, |parent| self.transform(parent, time))
+        let Some(parent) = self.scene.objects[object].parent else {
+            return DAffine3::IDENTITY;
+        };
+
+        let Placed { reading, transform } = self.place(parent, time);
+        match self.scene.attachment(object) {
+            Some((holder, node)) => transform * holder.node_transform(node, reading.time),
+            None => transform,
+        }
     }
 
     /// The scale of the use that an object is in, or else 1.
@@ -119,8 +137,11 @@ impl<'a> Stage<'a> {
     }
 
     pub fn moves(self, object: usize) -> bool {
-        let mut lineage = self.scene.lineage(object);
-        lineage.any(|object| self.scene.objects[object].placement.moves())
+        self.scene.lineage(object).any(|link| {
+            let attachment = self.scene.attachment(link);
+            let is_carried = attachment.is_some_and(|(holder, _)| holder.playback.is_some());
+            is_carried || self.scene.objects[link].placement.moves()
+        })
     }
 
     /// `emitter` is the body of `object`.
@@ -177,6 +198,11 @@ impl<'a> Stage<'a> {
             Body::Group | Body::Use | Body::Camera | Body::Light(_) => (Bounds::EMPTY, 0),
             Body::Billboard(_) => (Bounds::around([transform.translation]), 0),
             Body::Points(points) => (around(points.origin, &points.cloud.positions), 0),
+            Body::Mesh(body) if let Some(pose) = body.pose_at(reading.time) => {
+                let positions = body.rigged_parts().flat_map(|part| pose.positions(part, 1));
+                let in_world = positions.map(|at| transform.transform_point3(body.origin + at));
+                (Bounds::around(in_world), 0)
+            }
             Body::Mesh(body) => {
                 let parts = body.parts.iter();
                 let boxes = parts.map(|part| around(body.origin, &part.mesh.positions));

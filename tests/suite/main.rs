@@ -1,5 +1,6 @@
 //! Tests through the real binary. They need GL, and fail without it.
 
+mod animation;
 mod atlases;
 mod batches;
 mod blank;

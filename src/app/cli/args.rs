@@ -2,12 +2,14 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueHint};
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use super::values;
 use crate::app::capture::{PathTemplate, Shard};
 use crate::app::settings::Settings;
+use crate::document::Up;
 use crate::document::path::Assignment;
+use crate::scene::ModelFlags;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -98,6 +100,9 @@ pub(super) enum CliCommand {
 
         #[command(flatten)]
         set: SetFlag,
+
+        #[command(flatten)]
+        model: ModelArgs,
     },
 
     /// Describe the scene format as JSON: every type and field, with its default, range and meaning
@@ -133,6 +138,36 @@ pub(super) struct SetFlag {
     /// Replace or add one value, as in jet.rate=500 or scene.background=navy; may repeat
     #[arg(long = "set", value_name = "PATH=VALUE")]
     pub assignments: Vec<Assignment>,
+}
+
+#[derive(Args)]
+pub(super) struct ModelArgs {
+    /// Play this clip of a model that is opened by itself, by its name or its number from 0
+    #[arg(long, value_name = "NAME")]
+    animation: Option<String>,
+
+    /// The axis that points up in a model that is opened by itself
+    #[arg(long, value_name = "AXIS", ignore_case = true)]
+    up: Option<UpAxis>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum UpAxis {
+    Y,
+    Z,
+}
+
+impl ModelArgs {
+    pub fn flags(&self) -> ModelFlags {
+        ModelFlags {
+            in_studio: false,
+            animation: self.animation.clone(),
+            up: self.up.map(|axis| match axis {
+                UpAxis::Y => Up::Y,
+                UpAxis::Z => Up::Z,
+            }),
+        }
+    }
 }
 
 #[derive(Args)]
@@ -177,6 +212,9 @@ pub(super) struct PictureFlags {
     #[command(flatten)]
     pub set: SetFlag,
 
+    #[command(flatten)]
+    pub model: ModelArgs,
+
     /// Light a model that is opened by itself as in a studio, with a soft shadow under it
     #[arg(long)]
     pub studio: bool,
@@ -219,7 +257,10 @@ impl PictureFlags {
             seed: self.seed,
             shader_dir: self.shader_dir.clone(),
             assignments: self.set.assignments.clone(),
-            in_studio: self.studio,
+            model: ModelFlags {
+                in_studio: self.studio,
+                ..self.model.flags()
+            },
             samples: self.msaa,
             transparent: self.transparent,
             stats: self.stats,

@@ -3,6 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use crate::app::report::print_diagnostics;
+use crate::asset::model::rig::{Clip, Rig};
 use crate::base::bounds::Bounds;
 use crate::base::error::Outcome;
 use crate::editor::Viewer;
@@ -30,13 +31,12 @@ pub(super) fn run(request: &Request, time: f64) -> Outcome<()> {
     let stage = viewer.stage();
     stage.check_reachable(time)?;
 
-    let cameras: Vec<Value> = if scene.cameras.is_empty() {
-        vec![camera_json(&viewer.current_camera())]
-    } else {
-        let at_time = |number| stage.camera(number, viewer.scene_time());
-        let cameras = (0..scene.cameras.len()).filter_map(at_time);
-        cameras.map(|camera| camera_json(&camera)).collect()
+    // The viewer's own is the framing camera, if the scene has that.
+    let camera_at = |number| {
+        let stated = stage.camera(number, viewer.scene_time());
+        camera_json(&stated.unwrap_or_else(|| viewer.current_camera()))
     };
+    let cameras: Vec<Value> = (0..scene.cameras.len().max(1)).map(camera_at).collect();
     let atlases: Map<String, Value> = scene
         .atlases
         .iter()
@@ -116,7 +116,12 @@ fn objects_json(stage: Stage, time: f64) -> Outcome<Value> {
             "present": stage.reading(number, time).is_present,
         });
         match &object.body {
-            Body::Mesh(mesh) => entry["triangles"] = mesh.triangles().into(),
+            Body::Mesh(mesh) => {
+                entry["triangles"] = mesh.triangles().into();
+                if let Some(rig) = &mesh.rig {
+                    add_rig(&mut entry, rig);
+                }
+            }
             Body::Points(points) => entry["points"] = points.cloud.positions.len().into(),
             Body::Emitter(_) => entry["particles"] = particle_counts[number].into(),
             Body::Camera | Body::Light(_) => {
@@ -127,6 +132,16 @@ fn objects_json(stage: Stage, time: f64) -> Outcome<Value> {
         entries.push(entry);
     }
     Ok(Value::Array(entries))
+}
+
+fn add_rig(entry: &mut Value, rig: &Rig) {
+    // A file has its times in single precision, whose shortest digits are those that were meant.
+    let clip_json = |clip: &Clip| {
+        let duration: Option<f64> = (clip.duration as f32).to_string().parse().ok();
+        json!({"name": clip.name, "duration": duration})
+    };
+    entry["animations"] = rig.clips.iter().map(clip_json).collect();
+    entry["nodes"] = rig.nodes.iter().map(|node| node.name.as_str()).collect();
 }
 
 fn bounds_json(bounds: Bounds) -> Value {

@@ -58,9 +58,11 @@ fn run_subcommand(command: &CliCommand) -> Outcome<Status> {
             time,
             seed,
             set,
+            model,
         } => {
             let request = Request {
                 seed: *seed,
+                model: model.flags(),
                 assignments: set.assignments.clone(),
                 ..Request::new(scene)
             };

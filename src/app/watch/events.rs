@@ -38,6 +38,11 @@ impl FolderEvents {
         }
     }
 
+    /// What is sent to it ends a wait, as an event does.
+    pub fn cue_sender(&self) -> SyncSender<()> {
+        self.cue_sender.clone()
+    }
+
     /// Returns at the first event since the last wait, or at the timeout.
     pub fn wait(&self, timeout: Duration) {
         let _ = self.cues.recv_timeout(timeout);

@@ -5,12 +5,15 @@ mod events;
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::SyncSender;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use events::{FolderEvents, Names};
 
 use crate::app::stats::TimedLoad;
 use crate::io::files::{Files, Record, paths_read};
+use crate::io::output::lock;
 use crate::scene::Request;
 
 /// Network drives send no events, and neither does the swap of a folder high above a file.
@@ -22,13 +25,40 @@ const QUIET_TIME: Duration = Duration::from_millis(3);
 /// How long an emptied, deleted or locked file may take to come back before that is an error.
 const SLOWEST_SAVE: Duration = Duration::from_millis(350);
 
+/// Lets a window ask the thread that loads for something else.
+pub(crate) struct Loader {
+    wanted: Arc<Mutex<Option<Request>>>,
+    cues: SyncSender<()>,
+}
+
+impl Loader {
+    /// It takes the place of any request that is still waiting.
+    pub fn load(&self, request: Request) {
+        *lock(&self.wanted) = Some(request);
+        let _ = self.cues.try_send(());
+    }
+}
+
 /// Loads on a thread of its own: at once, and after each change, until `deliver` returns false.
-pub(crate) fn spawn(request: Request, mut deliver: impl FnMut(TimedLoad) -> bool + Send + 'static) {
+pub(crate) fn spawn(
+    mut request: Request,
+    mut deliver: impl FnMut(TimedLoad) -> bool + Send + 'static,
+) -> Loader {
+    let events = FolderEvents::new();
+    let wanted = Arc::default();
+    let loader = Loader {
+        wanted: Arc::clone(&wanted),
+        cues: events.cue_sender(),
+    };
+
     std::thread::spawn(move || {
         let files = Files::watched();
-        let mut monitor = FileMonitor::new(&files);
+        let mut monitor = FileMonitor::new(&files, events, wanted);
 
         loop {
+            if let Some(next) = lock(&monitor.wanted).take() {
+                request = next;
+            }
             let load = TimedLoad::new(&files, &request);
             let mut records = load.loaded.records.clone();
 
@@ -45,21 +75,29 @@ pub(crate) fn spawn(request: Request, mut deliver: impl FnMut(TimedLoad) -> bool
             monitor.wait_until_saved(&mut records);
         }
     });
+    loader
 }
 
 struct FileMonitor<'a> {
     files: &'a Files,
     events: FolderEvents,
+    /// A new request counts as a change.
+    wanted: Arc<Mutex<Option<Request>>>,
     working_folder: Option<PathBuf>,
 }
 
 impl<'a> FileMonitor<'a> {
-    fn new(files: &'a Files) -> Self {
+    fn new(files: &'a Files, events: FolderEvents, wanted: Arc<Mutex<Option<Request>>>) -> Self {
         Self {
             files,
-            events: FolderEvents::new(),
+            events,
+            wanted,
             working_folder: std::env::current_dir().ok(),
         }
+    }
+
+    fn has_request(&self) -> bool {
+        lock(&self.wanted).is_some()
     }
 
     /// Whether a file has changed since it was read. One that is empty, gone or locked is given
@@ -82,7 +120,7 @@ impl<'a> FileMonitor<'a> {
             self.reenter_working_folder();
             self.events.watch_folders_of(records);
             self.distrust_touched(records);
-            if !records.iter_mut().all(Record::is_current) {
+            if self.has_request() || !records.iter_mut().all(Record::is_current) {
                 return true;
             }
 
@@ -111,6 +149,7 @@ impl<'a> FileMonitor<'a> {
         let names = Names::along(records.iter().map(|record| record.path.as_path()));
 
         while !self.events.has_touched(&names)
+            && !self.has_request()
             && let Some(time_left) = timeout.checked_sub(started.elapsed())
         {
             self.events.wait(time_left);
@@ -185,7 +224,7 @@ mod tests {
         let files = Files::watched();
         files.bytes(&path).unwrap();
         let mut records = files.finish_load(true);
-        let mut monitor = FileMonitor::new(&files);
+        let mut monitor = FileMonitor::new(&files, FolderEvents::new(), Arc::default());
         assert!(!monitor.wait_for_change(&mut records, Some(Duration::ZERO)));
 
         fs::write(&path, "two").unwrap();

@@ -30,6 +30,8 @@ pub(super) enum SessionCommand {
     Faster,
     /// To one of `Clock::SPEEDS`.
     SetSpeed(f64),
+    /// Of a model that is opened by itself. None puts it to rest.
+    PlayClip(Option<usize>),
     Save,
     Screenshot,
 }

@@ -40,7 +40,7 @@ impl OpenWindow {
     ) -> Outcome<Self> {
         // First, so that the scene loads while the window opens.
         let loads = proxy.clone();
-        watch::spawn(options.settings.request(&options.scene), move |load| {
+        let loader = watch::spawn(options.settings.request(&options.scene), move |load| {
             loads.send_event(UserEvent::Loaded(Box::new(load))).is_ok()
         });
 
@@ -54,7 +54,7 @@ impl OpenWindow {
 
         let egui = start_egui(event_loop, &surface, proxy.clone());
         let panels = Panels::new(options.shows_panels);
-        let session = Session::new(surface.gl.clone(), options)?;
+        let session = Session::new(surface.gl.clone(), options, loader)?;
 
         Ok(Self {
             session,

@@ -12,6 +12,7 @@ use super::selection_log::SelectionLog;
 use crate::app::capture::{check_output, write_still};
 use crate::app::report::print_diagnostics;
 use crate::app::stats::{Stats, TimedLoad};
+use crate::app::watch::Loader;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Outcome, Status};
 use crate::editor::{Clock, Input, Pick, Viewer};
@@ -24,6 +25,7 @@ use crate::world::Stage;
 
 pub(super) struct Session {
     options: WindowOptions,
+    loader: Loader,
     renderer: Renderer,
     /// None until a load has worked.
     pub viewer: Option<Viewer>,
@@ -60,11 +62,12 @@ pub(super) fn speed_label(speed: f64) -> String {
 }
 
 impl Session {
-    pub fn new(gl: Gl, options: WindowOptions) -> Outcome<Self> {
+    pub fn new(gl: Gl, options: WindowOptions, loader: Loader) -> Outcome<Self> {
         let (renderer, warning) = Renderer::new(gl, options.settings.samples)?;
         print_diagnostics(&warning);
 
         Ok(Self {
+            loader,
             renderer,
             viewer: None,
             clock: Clock::paused_at(options.settings.time),
@@ -305,6 +308,19 @@ impl Session {
             SessionCommand::Slower => self.set_speed(self.clock.slower_speed(), now),
             SessionCommand::Faster => self.set_speed(self.clock.faster_speed(), now),
             SessionCommand::SetSpeed(speed) => self.set_speed(speed, now),
+            SessionCommand::PlayClip(clip) => {
+                let rig = viewer
+                    .scene()
+                    .lone_mesh()
+                    .and_then(|body| body.rig.as_ref());
+                let name = rig
+                    .zip(clip)
+                    .map(|(rig, clip)| rig.clips[clip].name.clone());
+                self.options.settings.model.animation = name;
+                self.loader
+                    .load(self.options.settings.request(&self.options.scene));
+                self.clock.set(0.0, true, now);
+            }
             SessionCommand::Save => self.save(),
             SessionCommand::Screenshot => {
                 // It is drawn over the window's own picture.

@@ -15,7 +15,7 @@ mod xyz;
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::{DVec3, Vec3};
+use glam::{DAffine3, DMat3, DVec3, Vec3};
 use rayon::prelude::*;
 
 pub(crate) use material::{FileMaterial, Material};
@@ -27,6 +27,7 @@ use crate::base::bounds::Bounds;
 use crate::base::color::{self, Color16};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits;
+use crate::document::Up;
 use crate::io::files::{Files, Source, extension_of};
 
 const EXTENSIONS: [&str; 6] = ["obj", "gltf", "glb", "ply", "stl", "xyz"];
@@ -70,8 +71,8 @@ pub(crate) enum Content {
 }
 
 impl Model {
-    pub fn load(files: &Files, path: &Path, content: Content) -> Result<Arc<Self>> {
-        files.cached((path, content), || {
+    pub fn load(files: &Files, path: &Path, content: Content, up: Up) -> Result<Arc<Self>> {
+        files.cached((path, content, up), || {
             let model = if extension_of(path) == "obj"
                 && let Some(model) = obj::parse_in_pieces(files, path, content)
             {
@@ -81,6 +82,7 @@ impl Model {
             };
             model
                 .and_then(Self::checked)
+                .map(|model| model.stood_up(up))
                 .map_err(|error| error.in_file(path))
         })
     }
@@ -136,6 +138,23 @@ impl Model {
         Ok(self)
     }
 
+    /// For a model that has just been read, and so shares nothing.
+    fn stood_up(mut self, up: Up) -> Self {
+        let turn = match up {
+            Up::Y => return self,
+            Up::Z => DAffine3::from_mat3(DMat3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y)),
+        };
+
+        self.origin = turn.transform_point3(self.origin);
+        for part in &mut self.parts {
+            rig::place(Arc::make_mut(&mut part.mesh), turn);
+        }
+        if let Some(rig) = self.rig.as_mut().and_then(Arc::get_mut) {
+            rig.root = turn * rig.root;
+        }
+        self
+    }
+
     /// A model of one part, in the plain double-sided material.
     fn single(origin: DVec3, mesh: Mesh) -> Self {
         let parts = vec![Part {
@@ -163,7 +182,8 @@ impl Model {
         let [Part { mesh, .. }] = &self.parts[..] else {
             return false;
         };
-        mesh.topology == Topology::Points && mesh.indices.len() == mesh.positions.len()
+        let is_still = self.rig.as_ref().is_none_or(|rig| rig.clips.is_empty());
+        is_still && mesh.topology == Topology::Points && mesh.indices.len() == mesh.positions.len()
     }
 
     /// The materials that `Part::material` counts in, with their textures. `path` is the model's.

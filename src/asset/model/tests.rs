@@ -190,7 +190,7 @@ fn mtl_copes_with_what_exporters_write() {
         .unwrap();
 
     let files = Files::default();
-    let model = Model::load(&files, &path, Content::Everything).unwrap();
+    let model = Model::load(&files, &path, Content::Everything, Up::Y).unwrap();
     let Material { surface, maps } = &model.materials(&files, &path).unwrap()[0];
 
     assert_eq!(surface.color, glam::Vec4::ONE);

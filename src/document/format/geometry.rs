@@ -228,7 +228,20 @@ record! {
     File {
         /// An OBJ, glTF, GLB, PLY, STL or XYZ file.
         path: Required<FilePath>, also_called: ["file", "src", "uri"];
+
+        /// The axis of the file that is to point up.
+        up: Up = Y, also_called: ["up_axis", "axis"];
     }
-    positional: ["path"];
+    positional: ["path", "up"];
     also_called: ["Model", "Obj", "Gltf", "Glb"];
+}
+
+choice! {
+    /// The axis of a model's file that points up.
+    Up {
+        /// As in a scene, so nothing is turned.
+        Y;
+        /// As in most CAD, printing and scanning files. Their -Y becomes the front, +Z.
+        Z;
+    }
 }

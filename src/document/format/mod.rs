@@ -1,5 +1,6 @@
 //! Format version 1. This is the only place that lists its fields.
 
+mod animation;
 mod atlas;
 mod camera;
 mod color;
@@ -22,13 +23,14 @@ mod sprite;
 mod surroundings;
 mod values;
 
+pub(crate) use animation::*;
 pub(crate) use atlas::*;
 pub(crate) use camera::*;
 pub(crate) use color::Color;
 pub(crate) use emitter::*;
 pub(crate) use finish::*;
 pub(crate) use forces::*;
-pub(crate) use geometry::Geometry;
+pub(crate) use geometry::{Geometry, Up};
 pub(crate) use keys::*;
 pub(crate) use launch::*;
 pub(crate) use light::*;

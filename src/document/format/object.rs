@@ -1,5 +1,6 @@
 //! Objects: what all have in common, and the kinds that are simple.
 
+use super::animation::Animation;
 use super::camera::CameraObject;
 use super::emitter::Emitter;
 use super::geometry::Geometry;
@@ -98,6 +99,9 @@ record! {
         /// out, it is 0, or as on the group that holds it.
         order: Option<f64>, also_called: ["render_priority", "render_order", "z_index", "layer"];
 
+        /// A node of the parent's model, such as a bone. It then lives in that node's space.
+        attach: Option<String>, also_called: ["bone", "bone_name", "socket", "joint", "node"];
+
         /// Objects in this one's space.
         children: Vec<Object> = [], also_called: ["objects", "nodes"];
     }
@@ -147,6 +151,12 @@ record! {
         /// Draws so many copies in one call, for a vertex shader to place.
         instances: u64 = 1, range: NotNegative,
             also_called: ["instance_count", "count", "copies"];
+
+        /// A clip of its model, by name or number, or a `Play(...)`. Without one, the model rests.
+        animation: Option<Animation>, also_called: ["clip", "play", "autoplay", "action"];
+
+        /// Lets the lights of its model shine.
+        lights: bool = false, also_called: ["import_lights"];
     }
     also_called: ["Model", "MeshInstance", "MeshInstance3D"];
 }

@@ -69,7 +69,7 @@ fn cut_up(layer: &UnsortedLayer, world: &World, view: &View) -> (Vec<Piece>, Opt
         triangles_left -= count;
 
         let transform = world.transforms[object];
-        let halves = Halves::new(view, transform, body, part);
+        let halves = Halves::new(world, view, object, body, part);
         if halves.is_divided() {
             pieces[first].half = Some(Half::Far);
             pieces.push(Piece {
@@ -79,10 +79,11 @@ fn cut_up(layer: &UnsortedLayer, world: &World, view: &View) -> (Vec<Piece>, Opt
         }
 
         let to_view = view.to_view_space() * transform * DAffine3::from_translation(body.origin);
-        let is_mirrored = transform.matrix3.determinant() < 0.0;
-        for &triangle in part.mesh.triangles() {
-            let mut corners = part
-                .mesh
+        let is_mirrored =
+            (transform.matrix3.determinant() < 0.0) != world.is_part_mirrored(object, part);
+        let shape = world.part_shape(object, body, part);
+        for &triangle in shape.triangles() {
+            let mut corners = shape
                 .corners(triangle)
                 .map(|at| to_view.transform_point3(at));
             if is_mirrored {

@@ -31,7 +31,9 @@ impl Floor {
         let mut all = Bounds::EMPTY;
         for (number, object) in world.shown() {
             if object.casts_shadow && object.body.can_cast_shadow() {
-                let (bounds, transform) = bounds_of(world, number);
+                // The floor stays where it is while a clip plays.
+                let (now, transform) = bounds_of(world, number);
+                let bounds = object.body.as_mesh().map_or(now, |body| body.extent.bounds);
                 all = all.union(bounds.transformed(&transform));
                 casters.push(number);
             }

@@ -110,7 +110,7 @@ pub(super) fn bounds_of(world: &World, object: usize) -> (Bounds, DAffine3) {
     let scale = mean_scale(&transform);
 
     let in_world = match &world.scene.objects[object].body {
-        Body::Mesh(body) => return (body.extent.bounds, transform),
+        Body::Mesh(body) => return (world.mesh_bounds(object, body), transform),
         Body::Billboard(billboard) => {
             let size = billboard.size.at(playhead);
             let axes = transform.matrix3;
@@ -196,6 +196,9 @@ fn cannot_shadow_itself(body: &MeshBody) -> bool {
     // Looking at a larger mesh in every frame would cost more than it saves.
     const MOST_TRIANGLES: usize = 1000;
 
+    if body.playback.is_some() {
+        return false;
+    }
     let Bounds { min, max } = body.extent.bounds;
     if min.cmpeq(max).any() {
         return true;

@@ -18,7 +18,7 @@ pub(crate) fn signature(list: &DrawList, load: u64) -> u128 {
     hasher.update(bytes_of(&view.projection()));
     hasher.update(bytes_of(&view.axes));
     hasher.update(bytes_of(&view.eye()));
-    hasher.update(cast_slice(&list.details.0));
+    hasher.update(cast_slice(&list.details.texels));
     (view.size, world.scene.builtins.id).hash(&mut hasher);
 
     let add_shader = |hasher: &mut Xxh3, shader: Option<&Shader>, object: usize| {

@@ -21,6 +21,7 @@ pub(in crate::render) struct Lights {
     pub suns: usize,
     pub lamps: usize,
     pub has_cones: bool,
+    pub has_ranges: bool,
     pub has_environment: bool,
 }
 
@@ -30,6 +31,7 @@ impl Conditions {
         for light in &world.lights {
             let is_sun = !matches!(light.kind, LightKind::Point(_));
             lights.add(light.has_shadows, is_sun, light.cone.is_some());
+            lights.has_ranges |= light.range.is_some();
         }
         Self::new(world.scene, lights)
     }
@@ -41,8 +43,12 @@ impl Conditions {
         for light in scene.lights.iter().take(limits::LIGHTS.most as usize) {
             let has_room = lights.suns + lights.lamps < limits::SHADOW_LIGHTS.most as usize;
             let is_sun = matches!(light.source, LightSource::Directional(_));
-            let is_spot = matches!(light.source, LightSource::Spot { .. });
-            lights.add(light.has_shadows && has_room, is_sun, is_spot);
+            lights.add(
+                light.has_shadows && has_room,
+                is_sun,
+                light.source.is_spot(),
+            );
+            lights.has_ranges |= light.source.has_range();
         }
         Self::new(scene, lights)
     }
@@ -75,6 +81,7 @@ impl Lights {
     pub(super) fn define(self, defines: &mut Defines) {
         defines.number("SV_LIGHTS", self.count);
         defines.switch("SV_CONES", self.has_cones);
+        defines.switch("SV_RANGES", self.has_ranges);
         defines.switch("SV_ENVIRONMENT", self.has_environment);
 
         if self.has_shadows() {

@@ -115,6 +115,11 @@ pub(super) struct MeshKey {
     crossfades: bool,
     /// Whether its instances are particles.
     is_particle: bool,
+    /// Whether a pose moves it; whether that moves its vertices apart; and whether it must then
+    /// find the normals of its triangles.
+    is_rigged: bool,
+    is_deformed: bool,
+    is_faceted: bool,
     has_vertex_colors: bool,
     has_two_sides: bool,
     is_points: bool,
@@ -151,6 +156,10 @@ impl MeshKey {
             }
         }
 
+        let rigged = part.rigged.as_ref().map(|rigged| &rigged.moved);
+        let deformed = rigged.filter(|rigged| !rigged.deformation.is_rigid());
+        let is_filled = has_faces && !material.wireframe;
+
         let picture = material.picture.as_ref();
         let kinds = picture.map_or(0, |tiled| tiled.picture.kind().bit());
 
@@ -162,6 +171,9 @@ impl MeshKey {
             features: material.features,
             crossfades: picture.is_some_and(|tiled| tiled.picture.crossfades()),
             is_particle: false,
+            is_rigged: rigged.is_some(),
+            is_deformed: deformed.is_some(),
+            is_faceted: is_filled && deformed.is_some_and(|rigged| rigged.is_faceted),
             has_transmission: material.surface.transmission.is_some() && pass != PassKind::Index,
             has_vertex_colors: !part.mesh.colors.is_empty(),
             has_two_sides: part.double_sided && has_faces,
@@ -205,6 +217,9 @@ impl MeshKey {
         defines.switch("SV_DISSOLVE", self.features.dissolve);
         defines.switch("SV_CROSSFADE", self.crossfades);
         defines.switch("SV_PARTICLES", self.is_particle);
+        defines.switch("SV_RIGGED", self.is_rigged);
+        defines.switch("SV_DEFORMED", self.is_deformed);
+        defines.switch("SV_FACETED", self.is_faceted);
         defines.switch("SV_VERTEX_COLOR", self.has_vertex_colors);
         defines.switch("SV_TWO_SIDES", self.has_two_sides);
         defines.switch("SV_POINTS", self.is_points);

@@ -181,6 +181,7 @@ fn random_lights(dice: &mut Dice) -> Lights {
         suns: dice.pick(&[0, 4]).min(count),
         lamps: dice.pick(&[0, 4]).min(count),
         has_cones: dice.flip(),
+        has_ranges: dice.flip(),
         has_environment: dice.flip(),
     }
 }
@@ -208,6 +209,9 @@ fn random_mesh(dice: &mut Dice, surface: SurfaceKey, lights: Lights) -> MeshKey 
         },
         crossfades: dice.flip(),
         is_particle: dice.flip(),
+        is_rigged: dice.flip(),
+        is_deformed: dice.flip(),
+        is_faceted: dice.flip(),
         has_vertex_colors: dice.flip(),
         has_two_sides: dice.flip(),
         is_points: dice.flip(),

@@ -1,6 +1,6 @@
 //! Drawing a part of a mesh.
 
-use glam::{DAffine3, Mat2, Mat3, Vec2, Vec4};
+use glam::{DAffine3, DMat4, Mat2, Mat3, Vec2, Vec4};
 
 use super::{Painter, picture_uniform};
 use crate::asset::mesh::Topology;
@@ -8,14 +8,14 @@ use crate::asset::normals;
 use crate::asset::surface::{Blend, Map, MinFilter, Role, Sampler, Shading, Surface, Wrap};
 use crate::base::error::Outcome;
 use crate::document::Playhead;
-use crate::draws::{Half, Instances};
+use crate::draws::{DrawList, Half, Instances};
 use crate::gl::{
     DrawCall, DrawMode, Filtering, Pipeline, Sampling, TexelFilter, Uniforms, WrapMode,
 };
 use crate::render::keys::{MapSlot, MeshKey, PassKind, ProgramKey};
 use crate::render::resources::MeshBuffers;
 use crate::scene::material::Material;
-use crate::scene::object::{MeshBody, MeshPart};
+use crate::scene::object::{MeshBody, MeshPart, RiggedPart};
 use crate::scene::picture::Moment;
 
 impl<'a> Painter<'a> {
@@ -51,10 +51,14 @@ impl<'a> Painter<'a> {
             .set("sv_handedness", handedness as f32)
             .set("sv_identity", [object as u32, part.first_element]);
         self.set_material_uniforms(&uniforms, part, list.world.playhead(object))?;
+        if let Some(rigged) = &part.rigged {
+            self.set_pose_uniforms(&uniforms, object, rigged)?;
+        }
 
         let mut call = self.call_for(part, &buffers, body.instances as usize, pipeline);
-        call.pipeline.culls_back &= !self.casts_from_both_sides(body, transform);
-        call.pipeline.front_is_clockwise = handedness < 0.0;
+        call.pipeline.culls_back &= !self.casts_from_both_sides(object, body);
+        call.pipeline.front_is_clockwise =
+            (handedness < 0.0) != list.world.is_part_mirrored(object, part);
 
         let blends_over = material.surface.blend == Blend::Alpha && part.mesh.triangle_count() > 1;
         if pipeline.blends && (blends_over || half.is_some()) {
@@ -130,15 +134,39 @@ impl<'a> Painter<'a> {
     }
 
     /// A wall stops light whichever way it faces. But a bulb must let out the light that is in it.
-    fn casts_from_both_sides(&self, body: &MeshBody, transform: DAffine3) -> bool {
+    fn casts_from_both_sides(&self, object: usize, body: &MeshBody) -> bool {
         if self.pass != PassKind::Shadow {
             return false;
         }
-        let view = self.list.view;
-        let light = transform.inverse().transform_point3(view.eye());
-        let bounds = body.extent.bounds;
+        let DrawList { world, view, .. } = self.list;
+        let light = world.transforms[object]
+            .inverse()
+            .transform_point3(view.eye());
+        let bounds = world.mesh_bounds(object, body);
         let holds_light = light.cmpgt(bounds.min).all() && light.cmplt(bounds.max).all();
         !(view.is_perspective() && holds_light)
+    }
+
+    fn set_pose_uniforms(
+        &self,
+        uniforms: &Uniforms,
+        object: usize,
+        rigged: &RiggedPart,
+    ) -> Outcome<()> {
+        uniforms
+            .set(
+                "sv_pose",
+                self.list.details.pose_rows(object, &rigged.moved),
+            )
+            .set("sv_to_rest", DMat4::from(rigged.to_rest).as_mat4());
+        if let Some(table) = self
+            .device
+            .resources
+            .deformation(&rigged.moved.deformation)?
+        {
+            uniforms.texture("sv_deformation", &table, None);
+        }
+        Ok(())
     }
 
     fn set_material_uniforms(

@@ -205,7 +205,7 @@ impl<'a> Painter<'a> {
     /// Selects `program`, with the camera, the lights and the sprite pictures.
     fn select<'p>(&mut self, program: &'p Program, key: ProgramKey) -> Outcome<Uniforms<'p>> {
         // This comes first, as writing a texture binds it.
-        if self.details.is_none() && !self.list.details.0.is_empty() {
+        if self.details.is_none() && !self.list.details.texels.is_empty() {
             self.details = Some(self.device.upload_details(&self.list.details)?);
         }
 
@@ -284,7 +284,8 @@ impl<'a> Painter<'a> {
             .set("sv_ambient", world.air.ambient)
             .set_all("sv_light_places", &lights.places)
             .set_all("sv_light_colors", &lights.colors)
-            .set_all("sv_light_cones", &lights.cones);
+            .set_all("sv_light_cones", &lights.cones)
+            .set_all("sv_light_ranges", &lights.ranges);
 
         if let Some(surroundings) = &world.air.surroundings {
             uniforms

@@ -58,12 +58,9 @@ impl Painter<'_> {
         let material = &part.material;
         let scale_to = |size: [u32; 2]| Affine2::from_scale(size.map(|side| side as f32).into());
 
-        // Only the GPU knows where a vertex shader puts the mesh.
-        if material
-            .shader
-            .as_ref()
-            .is_some_and(|shader| shader.vertex.is_some())
-        {
+        // Only the GPU knows where a vertex shader or a pose puts the mesh.
+        let shader = material.shader.as_ref();
+        if part.rigged.is_some() || shader.is_some_and(|shader| shader.vertex.is_some()) {
             return None;
         }
 

@@ -8,7 +8,7 @@ use super::Builder;
 use super::objects::{ObjectList, find_object};
 use crate::base::diagnostic::Diagnostic;
 use crate::document::{self, CameraFields, Document, Report};
-use crate::scene::camera::{CameraSpec, Mount};
+use crate::scene::camera::{CameraSpec, Mount, StatedCamera};
 
 impl Builder<'_> {
     pub(super) fn cameras(&self, document: &Document, list: &ObjectList) -> Vec<CameraSpec> {
@@ -34,12 +34,12 @@ impl Builder<'_> {
 
             let looks_at = looked_at(&camera.view, "", self.report());
             if let Ok(position) = camera.position.get() {
-                cameras.push(CameraSpec {
-                    name: camera.name.value.clone(),
+                let stated = StatedCamera {
                     mount: Mount::World(position.clone()),
                     view: camera.view.clone(),
                     looks_at,
-                });
+                };
+                cameras.push(CameraSpec::new(camera.name.value.clone(), stated));
             }
         }
 
@@ -58,12 +58,12 @@ impl Builder<'_> {
             if looks_at == Some(number) {
                 report.error(camera.view.look_at.span, "a camera cannot look at itself");
             }
-            cameras.push(CameraSpec {
-                name: Some(object.name.clone()),
+            let stated = StatedCamera {
                 mount: Mount::Object(number),
                 view: camera.view.clone(),
                 looks_at,
-            });
+            };
+            cameras.push(CameraSpec::new(Some(object.name.clone()), stated));
         }
         cameras
     }

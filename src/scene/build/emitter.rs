@@ -3,6 +3,7 @@
 use glam::DVec3;
 
 use super::Builder;
+use super::geometry::Stance;
 use super::picture::Owner;
 use super::sprites::StatedLook;
 use crate::asset::surface::Blend;
@@ -145,8 +146,12 @@ impl Builder<'_> {
     fn form(&mut self, stated: &ParticleFields) -> Read<ParticleForm> {
         let appearance = &stated.appearance;
         if let Some(geometry) = appearance.geometry.as_deref() {
-            let body =
-                self.new_mesh(Ok(geometry), appearance.geometry.span, &appearance.material)?;
+            let body = self.new_mesh(
+                Ok(geometry),
+                appearance.geometry.span,
+                &appearance.material,
+                Stance::AtRest,
+            )?;
             return Ok(ParticleForm::Mesh(body, *appearance.align));
         }
 

@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use glam::{DVec3, Vec2, Vec3};
+use glam::{DAffine3, DVec3, Vec2, Vec3};
 
 use super::Builder;
 use crate::asset::convexity::Convexity;
 use crate::asset::mesh::{Mesh, Topology, check_memory};
+use crate::asset::model::rig::{Rig, RigPart};
 use crate::asset::model::{Content, Model, Part};
 use crate::asset::normals::{self, Smoothing};
 use crate::asset::primitive::Primitive;
@@ -20,7 +21,7 @@ use crate::base::span::Span;
 use crate::document::geometry::Triangles;
 use crate::document::{self, Failure, Field, Geometry, Kinds, MaterialUse, Read, Record};
 use crate::scene::material::Material;
-use crate::scene::object::{Extent, MeshBody, MeshPart};
+use crate::scene::object::{Extent, MeshBody, MeshPart, RiggedPart};
 use crate::scene::shape::Surface;
 
 #[derive(Clone)]
@@ -32,6 +33,41 @@ pub(super) struct LoadedGeometry {
     file: Option<(PathBuf, Arc<Model>)>,
     /// Unless a material says otherwise.
     is_double_sided: bool,
+    /// Whether the parts are those of the model's rig, and not those at rest.
+    is_rigged: bool,
+}
+
+/// Which of a model's two sets of parts is wanted.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Stance {
+    AtRest,
+    /// Falls back on the other, for a geometry without clips.
+    Playing,
+}
+
+impl LoadedGeometry {
+    fn rig(&self) -> Option<&Arc<Rig>> {
+        self.file.as_ref()?.1.rig.as_ref()
+    }
+
+    /// One for each part, or none.
+    fn rigged_parts(&self) -> Vec<RiggedPart> {
+        let Some(rig) = self.rig().filter(|_| self.is_rigged) else {
+            return Vec::new();
+        };
+
+        let pose = rig.pose(None);
+        let rigged = |part: &RigPart| {
+            // A skin's joints agree where it rests as it was bound, so any of them serves.
+            let (joints, _) = pose.of(part);
+            let has_size = |joint: &&DAffine3| joint.matrix3.determinant() != 0.0;
+            RiggedPart {
+                moved: part.clone(),
+                to_rest: joints.iter().rfind(has_size).copied().unwrap_or_default(),
+            }
+        };
+        rig.parts.iter().map(rigged).collect()
+    }
 }
 
 /// What takes a pass over every vertex, and so is kept from one load to the next.
@@ -84,16 +120,29 @@ impl Builder<'_> {
             .material
             .is_stated
             .then(|| self.text(mesh.material.span));
-        let key = (self.text(mesh.geometry.span), material_text);
+        let stance = match *mesh.animation {
+            Some(_) => Stance::Playing,
+            None => Stance::AtRest,
+        };
+        let key = (self.text(mesh.geometry.span), material_text, stance);
         let mut body = match self.open.known.meshes.get(&key) {
             Some(known) => known.clone(),
             None => {
-                let body =
-                    self.new_mesh(mesh.geometry.get(), mesh.geometry.span, &mesh.material)?;
+                let body = self.new_mesh(
+                    mesh.geometry.get(),
+                    mesh.geometry.span,
+                    &mesh.material,
+                    stance,
+                )?;
                 self.open.known.meshes.insert(key, body.clone());
                 body
             }
         };
+
+        if let Some(animation) = &*mesh.animation {
+            let playing = self.play(&mut body, animation);
+            self.placed(mesh.animation.span, playing)?;
+        }
 
         instances?;
         body.instances = *mesh.instances as u32;
@@ -107,8 +156,10 @@ impl Builder<'_> {
         geometry: Read<&Geometry>,
         span: Span,
         material: &Field<Option<MaterialUse>>,
+        stance: Stance,
     ) -> Read<MeshBody> {
         let geometry = geometry.and_then(|geometry| self.geometry(geometry));
+        let geometry = geometry.and_then(|loaded| self.in_stance(loaded, stance));
         let geometry = self.placed(span, geometry);
         let built = material.value.as_ref().map(|used| self.used_material(used));
         let material = self.placed(material.span, built.transpose());
@@ -120,6 +171,26 @@ impl Builder<'_> {
             extent: geometry.measures.extent,
             parts: self.placed(span, parts)?,
             instances: 1,
+            rig: geometry.rig().cloned(),
+            playback: None,
+        })
+    }
+
+    fn in_stance(&self, at_rest: LoadedGeometry, stance: Stance) -> Read<LoadedGeometry> {
+        let plays = |rig: &&Arc<Rig>| stance == Stance::Playing && !rig.parts.is_empty();
+        let Some(rig) = at_rest.rig().filter(plays) else {
+            return Ok(at_rest);
+        };
+
+        let parts = rig.parts.iter().map(|one| one.part.clone()).collect();
+        let LoadedGeometry {
+            parts, measures, ..
+        } = self.measured(at_rest.origin, parts)?;
+        Ok(LoadedGeometry {
+            parts,
+            measures,
+            is_rigged: true,
+            ..at_rest
         })
     }
 
@@ -214,6 +285,7 @@ impl Builder<'_> {
             measures,
             file: None,
             is_double_sided: false,
+            is_rigged: false,
         })
     }
 
@@ -223,7 +295,7 @@ impl Builder<'_> {
 
     fn model(&self, file: &document::geometry::File) -> Read<LoadedGeometry> {
         let path = self.file(file.path.get()?)?;
-        let model = Model::load(self.files, &path, Content::Everything)?;
+        let model = Model::load(self.files, &path, Content::Everything, *file.up)?;
         let measured = self.measured(model.origin, model.parts.as_slice().into())?;
         Ok(LoadedGeometry {
             is_double_sided: model.is_double_sided(),
@@ -282,6 +354,7 @@ impl Builder<'_> {
 
         let mut parts = Vec::new();
         let mut first_element = 0;
+        let mut rigged = geometry.rigged_parts().into_iter();
         for (part, measures) in geometry.parts.iter().zip(&geometry.measures.parts) {
             let material = stated
                 .as_ref()
@@ -295,6 +368,7 @@ impl Builder<'_> {
                 center: measures.center,
                 convexity: self.convexity(&part.mesh, material)?,
                 uv_range: measures.uv_range,
+                rigged: rigged.next().map(Box::new),
             });
             first_element += part.mesh.elements() as u32;
         }

@@ -3,6 +3,7 @@
 use glam::{DVec3, Vec4};
 
 use super::Builder;
+use super::model_lights::model_lights;
 use super::objects::{ObjectList, Written};
 use crate::base::limits::{self, Limit};
 use crate::base::time;
@@ -97,8 +98,21 @@ impl Builder<'_> {
         }
 
         for (number, written) in list.written.iter().enumerate() {
-            if list.objects[number].visible {
-                lights.extend(object_light(number, written.object));
+            let object = &list.objects[number];
+            let mut own = Vec::from_iter(object_light(number, written.object));
+            if let (document::Object::Mesh(mesh), Some(body)) =
+                (written.object, object.body.as_mesh())
+                && *mesh.lights
+            {
+                let remark;
+                (own, remark) = model_lights(number, body);
+                if let Some(remark) = remark {
+                    written.part.report.add(mesh.lights.span, remark);
+                }
+            }
+
+            if object.visible {
+                lights.extend(own);
             }
         }
         lights

@@ -4,6 +4,7 @@
 //! tries every part of its value before it gives up, and works nothing out from a record that is
 //! not sound.
 
+mod animation;
 mod atlas;
 mod atmosphere;
 mod cameras;
@@ -13,6 +14,7 @@ mod frame_names;
 mod geometry;
 mod lights;
 mod material;
+mod model_lights;
 mod objects;
 mod picture;
 mod ribbons;
@@ -25,6 +27,7 @@ use std::mem;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub(super) use animation::find_clip;
 use atlas::LoadedAtlas;
 use cells::Cells;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -42,7 +45,7 @@ use crate::asset::model::Content;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::{self, Limit};
 use crate::base::span::Span;
-use crate::document::{Document, Entry, Failure, FilePath, Read, Report};
+use crate::document::{Document, Entry, Failure, FilePath, Read, Report, Up};
 use crate::io::files::Files;
 
 /// A sum over the whole scene, which must stay within a limit.
@@ -75,6 +78,7 @@ struct Totals {
     mesh_particles: Total,
     segments: Total,
     shaders: Total,
+    joints: Total,
 }
 
 /// What has been built, by the text that asked for it: many objects say the same thing.
@@ -83,8 +87,8 @@ struct Known<'a> {
     images: FxHashMap<&'a str, Arc<Image>>,
     geometries: FxHashMap<&'a str, geometry::LoadedGeometry>,
     materials: FxHashMap<&'a str, Arc<Material>>,
-    /// By geometry and material.
-    meshes: FxHashMap<(&'a str, Option<&'a str>), MeshBody>,
+    /// By geometry, material and stance.
+    meshes: FxHashMap<(&'a str, Option<&'a str>, geometry::Stance), MeshBody>,
     pictures: FxHashMap<(&'a str, picture::PictureUse), SpritePicture>,
     shaders: FxHashMap<(&'a str, picture::Owner), Arc<Shader>>,
 }
@@ -114,11 +118,24 @@ impl<'a> OpenPart<'a> {
     }
 }
 
+/// How `Points(file)` reads its file.
+#[derive(Clone, Copy)]
+pub(super) struct CloudReading {
+    pub content: Content,
+    pub up: Up,
+}
+
+impl CloudReading {
+    pub const OF_SCENES: Self = Self {
+        content: Content::Vertices,
+        up: Up::Y,
+    };
+}
+
 pub(super) struct Builder<'a> {
     parts: &'a Parts,
     files: &'a Files,
-    /// What `Points(file)` takes from its file.
-    cloud_content: Content,
+    cloud_reading: CloudReading,
     /// Replaces that of every file.
     seed: Option<u64>,
     /// The part that is being built.
@@ -140,13 +157,13 @@ impl<'a> Builder<'a> {
     pub fn new(
         parts: &'a Parts,
         files: &'a Files,
-        cloud_content: Content,
+        cloud_reading: CloudReading,
         seed: Option<u64>,
     ) -> Self {
         Self {
             parts,
             files,
-            cloud_content,
+            cloud_reading,
             seed,
             open: OpenPart::new(&parts.0[parts.0.len() - 1]),
             closed: FxHashMap::default(),
@@ -158,6 +175,7 @@ impl<'a> Builder<'a> {
                 mesh_particles: Total::new(limits::MESH_PARTICLES),
                 segments: Total::new(limits::RIBBON_SEGMENTS),
                 shaders: Total::new(limits::SHADERS),
+                joints: Total::new(limits::JOINTS),
             },
             cells: Cells::default(),
             sprite_classes: Vec::new(),

@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Builder;
+use super::animation::find_node;
 use crate::asset::surface::Blend;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::{random, time};
@@ -238,6 +239,7 @@ impl<'a> Builder<'a> {
             clock: clock(common, expansion.own_lap.filter(|_| is_topmost)),
             noise_seed,
             placement: placement(common),
+            attached_to: self.attachment(&common.attach, parent.filter(|_| !is_topmost), list),
             visible: *common.visible && above.is_none_or(|above| above.visible),
             pickable: common
                 .pickable
@@ -275,6 +277,24 @@ impl<'a> Builder<'a> {
                 Body::Billboard(self.billboard(billboard, seed)?.into())
             }
         })
+    }
+
+    fn attachment(
+        &self,
+        attach: &Field<Option<String>>,
+        parent: Option<usize>,
+        list: &ObjectList,
+    ) -> Option<usize> {
+        let name = attach.as_deref()?;
+        let holder = parent.and_then(|parent| list.objects[parent].body.as_mesh());
+
+        // A mesh that could not be built has had its error.
+        let is_mesh =
+            |parent: usize| matches!(list.written[parent].object, document::Object::Mesh(_));
+        if holder.is_none() && parent.is_some_and(is_mesh) {
+            return None;
+        }
+        self.placed(attach.span, find_node(holder, name)).ok()
     }
 
     fn check_casting(&self, casts_shadow: &Field<Option<bool>>, body: &Body) {

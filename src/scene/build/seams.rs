@@ -3,15 +3,15 @@
 //! Something closes if, left to run on past the end of the lap, it would be there what it is at
 //! the start. So keys that loop with a period that fits the lap close, even if they jump.
 
-use glam::{DVec2, DVec4};
+use glam::{DAffine3, DVec2, DVec4};
 
 use super::objects::Written;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::span::Span;
 use crate::base::time;
-use crate::document::{self, Kinds, MaterialUse, Playhead, StatedTrack};
+use crate::document::{self, KeysMode, Kinds, MaterialUse, Playhead, StatedTrack};
 use crate::scene::Scene;
-use crate::scene::camera::Mount;
+use crate::scene::camera::{CameraSpec, Mount};
 use crate::scene::clock::Reading;
 use crate::scene::object::Body;
 use crate::scene::parts::Part;
@@ -68,7 +68,7 @@ pub(super) fn warn(scene: &Scene, own: &Part, written: &[Written]) {
 
     // Whether an object, or any that it carries, can be seen at its seam or steers what is.
     let mut is_seen = vec![false; subjects.len()];
-    for camera in &scene.cameras {
+    for camera in scene.cameras.iter().filter_map(CameraSpec::stated) {
         let is_there = match camera.mount {
             Mount::World(_) => true,
             Mount::Object(object) => subjects[object].as_ref().is_some_and(Subject::shows),
@@ -180,6 +180,13 @@ fn are_close(a: DVec4, b: DVec4) -> bool {
     a.distance(b) <= CLOSE * a.length().max(SMALLEST)
 }
 
+/// For two transforms of a thing of this radius.
+fn are_alike(a: &DAffine3, b: &DAffine3, radius: f64) -> bool {
+    let axes = (0..3).map(|axis| [a, b].map(|one| one.matrix3.col(axis)));
+    let mut misses = axes.map(|[a, b]| a.distance(b) > CLOSE * a.length());
+    !misses.any(|is_missed| is_missed) && a.translation.distance(b.translation) <= CLOSE * radius
+}
+
 /// One object that is present at the end of its lap.
 struct Subject<'a> {
     scene: &'a Scene,
@@ -245,6 +252,7 @@ impl Subject<'_> {
         let start = self.playhead(self.seam.start);
         let end = self.playhead(self.seam.end);
         self.check_motion(start, end);
+        self.check_clip(start, end);
 
         // Otherwise only where it is matters, to what it carries or steers.
         let shows = self.shows();
@@ -305,6 +313,32 @@ impl Subject<'_> {
         {
             let hint = "bring it back to its start at the scene's `duration`";
             self.warn(common.path.span, "the `path`", "does", hint);
+        }
+    }
+
+    fn check_clip(&self, start: Playhead, end: Playhead) {
+        let (Body::Mesh(body), document::Object::Mesh(mesh)) = (self.body(), self.written.object)
+        else {
+            return;
+        };
+        let (Some(rig), Some(playback)) = (&body.rig, body.playback) else {
+            return;
+        };
+
+        // A lap that is written with a few decimals may end just short of a clip's period.
+        let duration = rig.clips[playback.clip].duration;
+        let played = (end.time - start.time) * playback.speed.abs();
+        let fits = playback.mode == KeysMode::Loop
+            && (played + CLOSE).rem_euclid(duration.max(CLOSE)) <= 2.0 * CLOSE;
+
+        let [first, last] = [start, end].map(|side| rig.pose(body.clip_at(side.time)));
+        let mut weights = first.weights.iter().zip(&last.weights);
+        let mut joints = first.joints.iter().zip(&last.joints);
+        let is_alike = weights.all(|(a, b)| f64::from(a - b).abs() <= CLOSE)
+            && joints.all(|(a, b)| are_alike(a, b, body.extent.radius));
+        if !fits && !is_alike {
+            let hint = format!("choose a `speed` that fits its {duration:.4} s into the lap");
+            self.warn(mesh.animation.span, "the clip", "does", &hint);
         }
     }
 

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec4};
 
-use super::Builder;
 use super::picture::{Owner, PictureUse};
+use super::{Builder, CloudReading};
 use crate::asset::mesh::{Mesh, Topology};
 use crate::asset::model::{Model, recentered};
 use crate::asset::surface::Blend;
@@ -194,7 +194,8 @@ impl Builder<'_> {
                 )
             }
             (None, Some(file)) => {
-                let model = Model::load(self.files, &self.file(file)?, self.cloud_content);
+                let CloudReading { content, up } = self.cloud_reading;
+                let model = Model::load(self.files, &self.file(file)?, content, up);
                 let model = self.placed(file.span, model)?;
                 (model.origin, model.parts[0].mesh.clone(), Vec::new())
             }

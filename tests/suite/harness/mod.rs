@@ -3,12 +3,14 @@
 //! Tests wait for what they expect, and never for a length of time, so a slow machine fails none.
 
 mod folder;
+mod model;
 mod picture;
 mod process;
 
 use std::path::Path;
 
 pub use folder::*;
+pub use model::*;
 pub use picture::*;
 pub use process::*;
 use serde_json::Value;

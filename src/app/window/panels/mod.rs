@@ -2,6 +2,7 @@
 //!
 //! They only read the session, and answer with commands, just as the keys do.
 
+mod clips;
 mod errors;
 mod icons;
 mod playback;

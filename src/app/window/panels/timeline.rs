@@ -8,6 +8,7 @@ use crate::app::window::command::{SessionCommand, WindowCommand};
 use crate::app::window::session::Session;
 use crate::app::window::theme::DIM;
 use crate::editor::{Input, Viewer};
+use crate::scene::camera::CameraSpec;
 
 /// What the bar takes up at the bottom of the window, for other panels to keep clear of.
 pub(super) const CLEARANCE: f32 = 50.0;
@@ -119,8 +120,11 @@ fn frame_time(ui: &mut Ui, stats: &Stats) {
 
 fn camera_button(ui: &mut Ui, viewer: &Viewer, commands: &mut Vec<WindowCommand>) {
     let name = match viewer.scene().cameras.get(viewer.camera_number()) {
-        Some(camera) => camera.name.as_deref().unwrap_or("camera"),
-        None => "framing",
+        Some(CameraSpec {
+            name: Some(name), ..
+        }) => name,
+        Some(camera) if camera.stated().is_some() => "camera",
+        _ => "framing",
     };
 
     let button = ui.add_sized(CAMERA_BUTTON_SIZE, Button::new(name).truncate());

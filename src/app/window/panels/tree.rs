@@ -4,7 +4,7 @@ use egui::{
     Align, Align2, Context, FontId, Layout, Response, RichText, ScrollArea, Sense, Ui, vec2,
 };
 
-use super::{Panel, SIDE_PANEL_WIDTH};
+use super::{Panel, SIDE_PANEL_WIDTH, clips};
 use crate::app::window::command::WindowCommand;
 use crate::app::window::theme::{DIM, HOVERED_FILL, SELECTED_FILL, TEXT};
 use crate::editor::{Input, Viewer};
@@ -34,6 +34,7 @@ impl TreePanel {
 
             if !self.is_collapsed {
                 self.list(ui, viewer, commands);
+                clips::show(ui, viewer.scene(), commands);
             }
         });
     }

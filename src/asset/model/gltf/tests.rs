@@ -162,10 +162,10 @@ fn joints_outside_the_scene_carry_their_skin() {
 fn extensions_that_are_not_read_are_named_in_one_warning() {
     let (_, warnings) = open(|file| {
         file["extensionsUsed"] = json!(["KHR_materials_unlit", "X_own", "KHR_materials_clearcoat"]);
-        file["extensionsRequired"] = json!(["KHR_materials_clearcoat", "KHR_lights_punctual"]);
+        file["extensionsRequired"] = json!(["KHR_materials_clearcoat", "EXT_lights_ies"]);
     });
     assert_eq!(warnings.len(), 1);
-    assert!(warnings[0].ends_with(": KHR_lights_punctual, KHR_materials_clearcoat, X_own"));
+    assert!(warnings[0].ends_with(": EXT_lights_ies, KHR_materials_clearcoat, X_own"));
 }
 
 #[test]
@@ -280,7 +280,97 @@ fn draco_is_decoded_within_the_limits() {
     assert!(boastful.message.contains("triangles"));
 }
 
+/// The triangle with a skin, a morph target, a camera, a light, and a clip that moves them all.
+fn rigged(file: &mut Value) {
+    let accessor = |offset: u32, count: u32, kind: &str| json!({"bufferView": 0, "byteOffset": offset, "componentType": FLOAT, "count": count, "type": kind});
+    let zeros = json!({"componentType": FLOAT, "count": 3, "type": "VEC4"});
+    let more = [zeros, accessor(0, 3, "VEC4"), accessor(8, 2, "SCALAR")];
+    file["accessors"].as_array_mut().unwrap().extend(more);
+
+    let primitive = &mut file["meshes"][0]["primitives"][0];
+    primitive["attributes"] = json!({"POSITION": 0, "JOINTS_0": 3, "WEIGHTS_0": 4});
+    primitive["targets"] = json!([{"POSITION": 0}]);
+    file["skins"] = json!([{"joints": [1]}]);
+    file["nodes"] = json!([
+        {"mesh": 0, "skin": 0, "children": [1]},
+        {"camera": 0, "extensions": {"KHR_lights_punctual": {"light": 0}}},
+    ]);
+    file["cameras"] = json!([{"type": "perspective", "perspective": {"yfov": 1, "znear": 1}}]);
+    file["extensions"] =
+        json!({"KHR_lights_punctual": {"lights": [{"type": "point", "range": 1}]}});
+
+    let channel = |sampler: u32, node: u32, path: &str| json!({"sampler": sampler, "target": {"node": node, "path": path}});
+    file["animations"] = json!([{
+        "samplers": [{"input": 5, "output": 1}, {"input": 5, "output": 2}, {"input": 5, "output": 5}],
+        "channels": [channel(0, 1, "scale"), channel(1, 1, "rotation"), channel(2, 0, "weights")],
+    }]);
+}
+
+#[test]
+fn a_bad_channel_camera_or_light_is_left_out_with_one_warning() {
+    let (whole, warnings) = open(rigged);
+    let rig = whole.rig.unwrap();
+    assert_eq!(warnings, [""; 0]);
+    assert_eq!(
+        (rig.clips[0].duration, &*rig.clips[0].name),
+        (1.0, "clip#0")
+    );
+    assert_eq!((rig.cameras.len(), rig.lights.len()), (1, 1));
+
+    let (flawed, warnings) = open(|file| {
+        rigged(file);
+        file["animations"][0]["samplers"][0]["output"] = json!(2);
+        file["animations"][0]["samplers"][1]["input"] = json!(1);
+        file["cameras"][0]["perspective"]["yfov"] = json!(4);
+    });
+    let expected = "a.gltf: left out 2 of the animation channels and 1 of the cameras and lights";
+    assert_eq!(warnings, [expected]);
+    assert_spans(&flawed, 1, [0.0; 3], [1.0, 1.0, 0.0]);
+}
+
+/// Sets one of the numbers in `value`, if `countdown` reaches 0 within it.
+fn replace_number(value: &mut Value, countdown: &mut usize, new: &Value) {
+    let inner: Vec<&mut Value> = match value {
+        Value::Array(items) => items.iter_mut().collect(),
+        Value::Object(fields) => fields.values_mut().collect(),
+        Value::Number(_) => {
+            if *countdown == 0 {
+                *value = new.clone();
+            }
+            *countdown = countdown.wrapping_sub(1);
+            return;
+        }
+        _ => return,
+    };
+    for one in inner {
+        replace_number(one, countdown, new);
+    }
+}
+
 proptest! {
+    #[test]
+    fn a_damaged_rig_gives_an_error_or_poses_within_their_bounds(
+        changes in prop::collection::vec(
+            (0..62_usize, prop_oneof![(0..7_i64).boxed(), any::<i32>().prop_map(i64::from).boxed()]),
+            1..4,
+        ),
+        time in 0.0..2.0,
+    ) {
+        let mut file = document(rigged);
+        for (mut place, number) in changes {
+            replace_number(&mut file, &mut place, &json!(number));
+        }
+
+        if let Ok((Model { rig: Some(rig), .. }, _)) = parse(file.to_string()) {
+            let pose = rig.pose(Some((&rig.clips[0], time)));
+            for part in &rig.parts {
+                let bounds = pose.bounds(part);
+                let roomy = bounds.grown(1e-5 * (1.0 + bounds.radius()));
+                prop_assert_eq!(roomy.union(Bounds::around(pose.positions(part, 1))), roomy);
+            }
+        }
+    }
+
     #[test]
     fn damaged_draco_gives_an_error_or_a_whole_mesh(
         changes in prop::collection::vec((5..75_usize, any::<u8>()), 1..4),

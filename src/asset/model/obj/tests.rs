@@ -12,6 +12,7 @@ use crate::asset::mesh::Mesh;
 use crate::asset::model::Material;
 use crate::asset::surface::Shading;
 use crate::base::color::{self, WHITE16};
+use crate::document::Up;
 
 const VERTICES: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\n";
 const RED: Vec4 = Vec4::new(1.0, 0.0, 0.0, 1.0);
@@ -137,7 +138,7 @@ impl Package {
         fs::write(self.path("source/a.mtl"), mtl).unwrap();
 
         let files = Files::default();
-        let model = Model::load(&files, &path, Content::Everything)?;
+        let model = Model::load(&files, &path, Content::Everything, Up::Y)?;
         Ok((model.materials(&files, &path)?.remove(0), warnings(&files)))
     }
 

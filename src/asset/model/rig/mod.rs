@@ -10,15 +10,15 @@ mod pose;
 mod rest;
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use clip::{Channel, Clip, Interpolation, Property, unit_quaternion};
 pub(crate) use deformation::{Deformation, Influence, PerVertex, Shift};
 pub(crate) use fixtures::{Lens, NodeCamera, NodeLight, NodeLightKind};
 use glam::{DAffine3, DQuat, DVec3};
-pub(crate) use pose::Pose;
+pub(crate) use pose::{ClipTime, Pose};
 pub(super) use rest::place;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Part;
 use crate::asset::AssetId;
@@ -39,6 +39,7 @@ pub(crate) struct Rig {
     pub clips: Vec<Clip>,
     pub cameras: Vec<NodeCamera>,
     pub lights: Vec<NodeLight>,
+    pub(super) nodes_by_name: OnceLock<FxHashMap<String, usize>>,
 }
 
 #[derive(Debug)]
@@ -85,7 +86,7 @@ impl Joint {
 }
 
 /// A mesh in its own space, and what moves it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct RigPart {
     pub part: Part,
     /// In `Rig::joints`, and not empty. A vertex without influences follows the first.
@@ -98,10 +99,17 @@ pub(crate) struct RigPart {
 }
 
 impl Rig {
-    /// By its name, or else by its number from 0.
-    pub fn find_clip(&self, name: &str) -> Option<usize> {
-        let named = self.clips.iter().position(|clip| clip.name == name);
-        named.or_else(|| name.parse().ok().filter(|at| *at < self.clips.len()))
+    /// What working out a pose takes, for the limit on that.
+    pub fn size(&self) -> usize {
+        self.nodes.len() + self.joints.len() + self.weights.len()
+    }
+
+    pub fn find_node(&self, name: &str) -> Option<usize> {
+        let by_name = self.nodes_by_name.get_or_init(|| {
+            let names = self.nodes.iter().map(|node| node.name.clone());
+            names.zip(0..).collect()
+        });
+        by_name.get(name).copied()
     }
 
     /// The node, then its parent, and so on up.

@@ -104,16 +104,3 @@ fn pose_mesh(mesh: &mut Mesh, deformation: &Deformation, joints: &[DAffine3], we
         }
     }
 }
-
-impl Pose {
-    /// `mesh` is that of `part`, or a copy with more vertices. The triangles keep their numbers.
-    pub fn shape(&self, part: &RigPart, mesh: &Mesh) -> Mesh {
-        let mut posed = Mesh {
-            id: AssetId::default(),
-            ..mesh.clone()
-        };
-        let (joints, weights) = self.of(part);
-        pose_mesh(&mut posed, &part.deformation, joints, weights);
-        posed
-    }
-}
