@@ -69,9 +69,7 @@ const AS_SHEET: &str = "export it as TexturePacker JSON";
 const UNPACK: &str = "unpack it, or export what it holds as glTF";
 
 /// The signature, the name and the remedy of each format that is not read.
-const UNREAD: [(&[u8], &str, &str); 20] = [
-    (b"Kaydara FBX Binary", "FBX models", AS_MODEL),
-    (b"; FBX", "FBX models", AS_MODEL),
+const UNREAD: [(&[u8], &str, &str); 18] = [
     (b"BLENDER", "Blender files", AS_MODEL),
     (b"PXR-USDC", "USD scenes", AS_MODEL),
     (b"#usda", "USD scenes", AS_MODEL),
@@ -147,6 +145,7 @@ pub(crate) fn recognize(bytes: &[u8]) -> Result<Option<Format>> {
     let head = head(bytes);
     Ok(match head {
         [b'g', b'l', b'T', b'F', ..] | [b'p', b'l', b'y', b'\n' | b'\r', ..] => Some(Format::Model),
+        _ if model::is_fbx(bytes) => Some(Format::Model),
         [b'{', ..] if holds(bytes, b"\"frames\"") => Some(Format::Sheet),
         [b'<', ..] if holds(head, b"<TextureAtlas") => Some(Format::Sheet),
         [b'<', ..] => {

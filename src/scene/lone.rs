@@ -150,8 +150,8 @@ fn scene_around_model(
 
     let light = match extension_of(path).as_str() {
         _ if flags.in_studio => STUDIO,
-        // Metal shows nothing but its surroundings, so a glTF model gets brighter ones.
-        "gltf" | "glb" | "vrm" => "ambient: \"#787878\", ",
+        // Metal shows nothing but its surroundings, so formats that have it get brighter ones.
+        "gltf" | "glb" | "vrm" | "fbx" => "ambient: \"#787878\", ",
         _ => "",
     };
     Ok(format!("({light}{settings}objects: [{object}])"))

@@ -36,6 +36,42 @@ fn an_image_or_a_model_opens_under_any_name() {
 }
 
 #[test]
+fn an_fbx_model_opens_under_any_name_and_in_a_scene() {
+    let folder = Folder::new();
+    let square = r#"; FBX 7.4.0 project file
+        Objects: {
+            Geometry: 1, "Geometry::", "Mesh" {
+                Vertices: *12 { a: -50,-50,0, 50,-50,0, 50,50,0, -50,50,0 }
+                PolygonVertexIndex: *4 { a: 0,1,2,-4 }
+            }
+            Model: 2, "Model::Square", "Mesh" { }
+            Material: 3, "Material::Glow", "" {
+                ShadingModel: "lambert"
+                Properties70: {
+                    P: "DiffuseColor", "Color", "", "A", 0,0,0
+                    P: "EmissiveColor", "Color", "", "A", 1,0,0
+                }
+            }
+        }
+        Connections: {
+            C: "OO", 1, 2
+            C: "OO", 3, 2
+        }"#;
+    folder.write("square.fbx", square);
+    folder.write("square", square);
+    folder.write(
+        "a.ron",
+        r#"Scene(objects: [Mesh(geometry: File("square"))])"#,
+    );
+    for name in ["square.fbx", "square", "a.ron"] {
+        assert_eq!(middle_at(&folder, name, 0.0), RED, "{name}");
+    }
+
+    folder.write("cut.fbx", &square[..200]);
+    folder.run("check cut.fbx").exits(3).says("cut off");
+}
+
+#[test]
 fn an_animated_image_and_a_sheet_play() {
     let folder = Folder::new();
     let frames = [RED, GREEN].map(|color| {
@@ -61,7 +97,7 @@ fn an_animated_image_and_a_sheet_play() {
 fn a_format_that_is_not_read_is_named_with_a_remedy() {
     let folder = Folder::new();
     let files: [(&[u8], &str, &str); 7] = [
-        (b"; FBX 7.4.0 project file\n", "FBX", "glTF"),
+        (b"#usda 1.0\n", "USD", "glTF"),
         (
             b"\xef\xbb\xbf<?xml version=\"1.0\"?>\n<COLLADA/>",
             "COLLADA",

@@ -4,15 +4,15 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use ::image::{GenericImageView, ImageBuffer, Luma, Rgba};
-use glam::Vec3;
+use ::image::{GenericImageView, ImageBuffer, Luma, Rgb, Rgba};
+use glam::{UVec2, Vec3};
 
 use super::fallback_names;
 use crate::asset::AssetId;
 use crate::asset::image::{self, Image};
 use crate::asset::surface::{Blend, DEFAULT_BUMP_DEPTH, Map, Role, Surface};
 use crate::asset::texture::{Alpha, Texture, Usage};
-use crate::base::diagnostic::Result;
+use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::memory;
 use crate::io::files::{Files, extension_of};
 
@@ -31,6 +31,13 @@ pub(super) enum ImageRef {
     Channel {
         of: Box<Self>,
         channel: Channel,
+    },
+    /// Two grey images, packed as `Role::MetallicRoughness` has them. An absent one counts as 1.
+    MetallicRoughness {
+        metallic: Option<Box<Self>>,
+        roughness: Option<Box<Self>>,
+        /// Whether white in `roughness` is smooth.
+        is_glossiness: bool,
     },
 }
 
@@ -199,8 +206,63 @@ impl ImageRef {
                 let grey = files.cached((image.id, channel), || channel.of(&image))?;
                 Ok(Some(Arc::clone(&grey)))
             }
+            Self::MetallicRoughness {
+                metallic,
+                roughness,
+                is_glossiness,
+            } => {
+                let load = |one: &Option<Box<Self>>| match one {
+                    Some(image) => image.load(files),
+                    None => Ok(None),
+                };
+                let (metallic, roughness) = (load(metallic)?, load(roughness)?);
+                let images = [metallic.as_deref(), roughness.as_deref()];
+                let Some(&first) = images.iter().flatten().next() else {
+                    return Ok(None);
+                };
+
+                let key = (images.map(|one| one.map(|image| image.id)), is_glossiness);
+                let pack = || pack_metallic_roughness(images, *is_glossiness, &first.path);
+                files.cached(key, pack).map(Some)
+            }
         }
     }
+}
+
+/// Metal comes from blue and roughness from green, which serves for grey images and for one that is
+/// packed already. The smaller image is stretched.
+fn pack_metallic_roughness(
+    images: [Option<&Image>; 2],
+    is_glossiness: bool,
+    path: &Path,
+) -> Result<Image> {
+    let sizes = images
+        .iter()
+        .flatten()
+        .map(|image| UVec2::from(image.size()));
+    let size = sizes.fold(UVec2::ONE, UVec2::max);
+    memory::check(3 * size.x as usize * size.y as usize, "pixels")
+        .map_err(|error| error.in_file(path))?;
+
+    let packed = ImageBuffer::from_fn(size.x, size.y, |x, y| {
+        let texel = |image: &Image| {
+            let at = UVec2::new(x, y) * UVec2::from(image.size()) / size;
+            image.pixels.get_pixel(at.x, at.y)
+        };
+        let [metallic, roughness] = images.map(|image| image.map(texel));
+        let roughness = match roughness {
+            Some(Rgba([_, green, ..])) if is_glossiness => u8::MAX - green,
+            Some(Rgba([_, green, ..])) => green,
+            None => u8::MAX,
+        };
+        let metallic = metallic.map_or(u8::MAX, |Rgba([_, _, blue, _])| blue);
+        Rgb([u8::MAX, roughness, metallic])
+    });
+    Ok(Image {
+        id: AssetId::default(),
+        pixels: packed.into(),
+        path: path.to_owned(),
+    })
 }
 
 impl Channel {
@@ -246,18 +308,30 @@ impl Channel {
 
 /// A missing image, or one in a format that cannot be read, is a warning: the model still opens.
 fn find_image(files: &Files, named_in: &Path, name: &str) -> Result<Option<Arc<Image>>> {
-    let mut reason = match files.find_any(named_in, &texture_names(name)) {
-        Ok(path) => match load_as_stored(files, &path) {
-            Ok(image) => return Ok(Some(image)),
-            Err(damaged) if has_image_extension(&path) => return Err(damaged),
-            Err(unknown_format) => unknown_format,
-        },
-        Err(missing) => missing,
+    let Some(path) = find_texture(files, named_in, name) else {
+        return Ok(None);
     };
+    match load_as_stored(files, &path) {
+        Ok(image) => Ok(Some(image)),
+        Err(damaged) if has_image_extension(&path) => Err(damaged),
+        Err(unknown_format) => {
+            warn_of_left_out(files, named_in, unknown_format);
+            Ok(None)
+        }
+    }
+}
 
+/// None, with a warning, if it is missing.
+pub(super) fn find_texture(files: &Files, named_in: &Path, name: &str) -> Option<PathBuf> {
+    let found = files.find_any(named_in, &texture_names(name));
+    found
+        .map_err(|missing| warn_of_left_out(files, named_in, missing))
+        .ok()
+}
+
+fn warn_of_left_out(files: &Files, named_in: &Path, mut reason: Diagnostic) {
     reason.message = format!("texture left out: {}", reason.message);
     files.warn(reason.in_file(named_in));
-    Ok(None)
 }
 
 fn load_as_stored(files: &Files, path: &Path) -> Result<Arc<Image>> {

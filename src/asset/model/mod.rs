@@ -2,6 +2,7 @@
 //!
 //! A loaded model has at least one part. No part is empty, and every part of triangles has normals.
 
+mod fbx;
 mod gltf;
 mod material;
 mod mtl;
@@ -18,6 +19,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat3, DVec3, Vec3};
 use rayon::prelude::*;
 
+pub(crate) use fbx::is_fbx;
 pub(crate) use material::{FileMaterial, Material};
 use rig::Rig;
 
@@ -30,7 +32,7 @@ use crate::base::limits;
 use crate::document::Up;
 use crate::io::files::{Files, Source, extension_of};
 
-const EXTENSIONS: [&str; 6] = ["obj", "gltf", "glb", "ply", "stl", "xyz"];
+const EXTENSIONS: [&str; 7] = ["obj", "gltf", "glb", "fbx", "ply", "stl", "xyz"];
 /// Other names for XYZ. A scene may be saved under one too.
 const TABLE_EXTENSIONS: [&str; 5] = ["csv", "txt", "pts", "asc", "xyzrgb"];
 
@@ -96,6 +98,7 @@ impl Model {
         let extension = match bytes[..] {
             [b'g', b'l', b'T', b'F', ..] => "glb".into(),
             [b'p', b'l', b'y', b'\n' | b'\r', ..] => "ply".into(),
+            _ if is_fbx(&bytes) => "fbx".into(),
             _ => extension_of(path),
         };
         match (extension.as_str(), content) {
@@ -108,10 +111,11 @@ impl Model {
                 "points are read from PLY, OBJ, XYZ, CSV, TXT, PTS and ASC files",
             )),
             ("stl", _) => stl::parse(files, path, bytes),
+            ("fbx", _) => fbx::parse(files, path, bytes),
             ("gltf" | "glb", _) => gltf::parse(files, path, bytes),
             _ => Err(
                 Diagnostic::error("this is not a mesh format that can be read")
-                    .hint("the formats are OBJ, glTF, GLB, PLY, STL and XYZ"),
+                    .hint("the formats are OBJ, glTF, GLB, FBX, PLY, STL and XYZ"),
             ),
         }
     }

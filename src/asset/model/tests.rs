@@ -506,6 +506,8 @@ fn samples() -> Vec<(&'static str, Vec<u8>)> {
         ("a.stl", STL.into()),
         ("a.stl", binary_stl(1)),
         ("a.xyz", XYZ.into()),
+        ("a.fbx", fbx::text_sample().into()),
+        ("a.fbx", fbx::binary_sample()),
         ("a.glb", glb(&text)),
         ("a.gltf", text.into()),
     ]

@@ -226,7 +226,7 @@ impl Lines {
 record! {
     /// A model from a file.
     File {
-        /// An OBJ, glTF, GLB, PLY, STL or XYZ file.
+        /// An OBJ, glTF, GLB, FBX, PLY, STL or XYZ file.
         path: Required<FilePath>, also_called: ["file", "src", "uri"];
 
         /// The axis of the file that is to point up.

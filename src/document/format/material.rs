@@ -87,8 +87,8 @@ record! {
         /// Draws only the edges of the triangles.
         wireframe: bool = false;
 
-        /// Draws the backs of triangles too. Left out, it is `true` for a wireframe, for a `Band` and for OBJ,
-        /// PLY and STL, and else `false`.
+        /// Draws the backs of triangles too. Left out, it is `true` for a wireframe, for a `Band`
+        /// and for OBJ, FBX, PLY and STL, and else `false`.
         double_sided: Option<bool>, also_called: ["two_sided", "side", "cull", "cull_mode"];
 
         /// Fine relief from an image.

@@ -19,8 +19,9 @@ pub(crate) fn check_text<'a>(source: &Source, tree: &'a Tree) -> Result<Node<'a>
 /// scene that is too deep has a better message here.
 pub(super) fn check_outline<'a>(source: &Source, tree: &'a Tree) -> Result<Node<'a>> {
     if source.text.contains('\0') {
-        let hint = "what opens is a RON scene, a model (glTF, GLB, OBJ, PLY or STL), a cloud (XYZ, \
-                    CSV, TXT, PTS or ASC), an image, a sprite sheet or a fragment shader";
+        let hint = "what opens is a RON scene, a model (glTF, GLB, FBX, OBJ, PLY or STL), \
+                    a cloud (XYZ, CSV, TXT, PTS or ASC), an image, a sprite sheet or a fragment \
+                    shader";
         let error = Diagnostic::error("this is a binary file, not a scene");
         return Err(error.in_file(&source.path).hint(hint));
     }

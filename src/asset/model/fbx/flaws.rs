@@ -1,0 +1,50 @@
+//! What of an FBX file is left out or mended, for one warning that counts it all.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use ufbx::WarningType;
+
+use crate::asset::model::tally::counted;
+use crate::base::diagnostic::Diagnostic;
+use crate::io::files::Files;
+
+/// How many, by what was done and to what. A noun must make its plural with an `s`.
+#[derive(Default)]
+pub(super) struct Flaws(BTreeMap<(&'static str, &'static str), usize>);
+
+impl Flaws {
+    /// Begins with what the parser has passed over.
+    pub fn of(scene: &ufbx::Scene) -> Self {
+        let mut flaws = Self::default();
+        for warning in &scene.metadata.warnings {
+            let key = match warning.type_ {
+                WarningType::TruncatedArray => ("filled up", "short list"),
+                WarningType::MissingGeometryData | WarningType::MissingPolygonMapping => {
+                    ("left out", "incomplete mesh layer")
+                }
+                WarningType::BadBase64Content => ("left out", "damaged embedded file"),
+                WarningType::DuplicateObjectId => ("guessed at", "repeated object id"),
+                _ => continue,
+            };
+            *flaws.0.entry(key).or_default() += warning.count;
+        }
+        flaws
+    }
+
+    pub fn add(&mut self, verb: &'static str, noun: &'static str) {
+        *self.0.entry((verb, noun)).or_default() += 1;
+    }
+
+    pub fn leave_out(&mut self, noun: &'static str) {
+        self.add("left out", noun);
+    }
+
+    pub fn warn(&self, files: &Files, path: &Path) {
+        let clause = |(&(verb, noun), &count)| format!("{verb} {}", counted(count, noun));
+        let clauses = Vec::from_iter(self.0.iter().map(clause));
+        if !clauses.is_empty() {
+            files.warn(Diagnostic::warning(clauses.join(", ")).in_file(path));
+        }
+    }
+}
