@@ -127,8 +127,10 @@ impl Channel {
     }
 
     fn stretch_at(&self, time: f64) -> Stretch {
-        // In the keys' own precision, so that a step at 0.1 has been taken at 0.1.
-        let next = self.times.partition_point(|key| *key <= time as f32);
+        // Clocks count in microseconds and keys have single precision, yet a step on a frame must
+        // have been taken on that frame.
+        let reached = (time + 1e-6) as f32;
+        let next = self.times.partition_point(|key| *key <= reached);
         let from = next.saturating_sub(1);
         let to = next.min(self.times.len() - 1);
 

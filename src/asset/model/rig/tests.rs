@@ -51,6 +51,7 @@ fn each_interpolation_follows_the_specification() {
 
     let steps = times.map(|time| x_at(time, Interpolation::Step, &[2.0, 6.0]));
     assert_eq!(steps, [2.0, 2.0, 6.0, 6.0]);
+    assert_eq!(x_at(3.0 - 0.5e-6, Interpolation::Step, &[2.0, 6.0]), 6.0);
     let line = times.map(|time| x_at(time, Interpolation::Linear, &[2.0, 6.0]));
     assert_eq!(line, [2.0, 3.0, 6.0, 6.0]);
 
