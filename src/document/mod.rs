@@ -15,10 +15,11 @@ pub(crate) mod path;
 mod read;
 mod report;
 pub(crate) mod schema;
+pub(crate) mod walk;
 
 pub(crate) use format::*;
-pub(crate) use keys::{Integral, Keyed, Playhead};
-pub(crate) use read::{Entry, Field, Kinds, Record, Required, check_text, read};
+pub(crate) use keys::{Curve, Integral, Key, Keyed, Mix, Playhead};
+pub(crate) use read::{Entry, Field, Kinds, Record, Required, check_text, read, read_alone};
 pub(crate) use report::{Failure, MOST_DIAGNOSTICS, Read, Report, StatedTrack, fail};
 
 /// A whole scene file.

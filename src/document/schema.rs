@@ -100,6 +100,15 @@ impl Type {
         }
     }
 
+    /// As `alternatives`, also where one of those has alternatives of its own.
+    pub fn plain_alternatives(&self) -> Vec<&Type> {
+        match self {
+            Self::Keyed(plain) => plain.plain_alternatives(),
+            Self::Either(types) => types.iter().flat_map(Self::plain_alternatives).collect(),
+            one => vec![one],
+        }
+    }
+
     /// The records that a value may be.
     pub fn records(&self) -> Vec<&'static RecordSchema> {
         match self {

@@ -1,13 +1,12 @@
 //! Matching the items between a record's brackets to its fields, and reading them.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use super::{Field, Origin, Reader, Record, Value, hints, varies};
+use super::{Field, Origin, Reader, Record, Value, hints, read_alone, varies};
 use crate::base::diagnostic::Diagnostic;
 use crate::document::report::{Failure, Read, Report};
 use crate::document::schema::{FieldSchema, RecordSchema};
-use crate::io::files::Source;
-use crate::syntax::{self, Item, Node, NodeKind};
+use crate::syntax::{Item, Node, NodeKind};
 
 /// The items of a record, each in the place of its field.
 pub(in crate::document) struct Placed<'a> {
@@ -221,12 +220,7 @@ fn in_field(field: &FieldSchema, node: Node, failure: Failure) -> Failure {
 /// No input can make this panic, and a test reads the default of every field.
 fn read_default<T: Value>(field: &FieldSchema) -> T {
     let value = match field.default {
-        Some(text) => {
-            let report = Report::new(Arc::new(Source::new("default", text)));
-            let reader = Reader::new(&report).within(field.range);
-            let tree = syntax::parse(text);
-            tree.root().and_then(|root| T::read(root, reader).ok())
-        }
+        Some(text) => read_alone(text, field.range),
         None => T::absent(),
     };
     value.unwrap_or_else(|| panic!("`{}` is declared without a valid default", field.name))

@@ -8,6 +8,7 @@ mod scalars;
 mod text;
 
 use std::ops::Deref;
+use std::sync::Arc;
 
 pub(super) use fields::{Fields, Placed};
 pub(super) use hints::unknown_field;
@@ -21,6 +22,7 @@ use super::report::{Failure, Read, Report};
 use super::schema::{Allowed, FieldSchema, RecordSchema, Type};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::span::Span;
+use crate::io::files::Source;
 use crate::syntax::{self, Node};
 
 /// Reads the report's source. An error here is one that leaves nothing to read, and all others go
@@ -32,6 +34,13 @@ pub(crate) fn read(report: &Report) -> Result<Option<Document>, Diagnostic> {
 
     let reader = Reader::new(report);
     syntax::check_while(source, &tree, || reader.attempt(root))
+}
+
+/// Reads a value that is in no scene, such as a default. None if it is at fault.
+pub(crate) fn read_alone<T: Value>(text: &str, range: Allowed) -> Option<T> {
+    let report = Report::new(Arc::new(Source::new("", text)));
+    let tree = syntax::parse(text);
+    T::read(tree.root()?, Reader::new(&report).within(range)).ok()
 }
 
 /// A type that a field can have.
