@@ -6,6 +6,7 @@
 
 mod billow;
 mod canvas;
+mod dancer;
 mod effects;
 mod fountain;
 mod noise;
@@ -29,6 +30,7 @@ fn main() -> Result {
     surfaces::write(&folder)?;
     effects::write(&folder)?;
     plants::write(&folder)?;
+    dancer::write(&folder)?;
     fountain::write(&folder)
 }
 
