@@ -6,7 +6,7 @@ use std::path::Path;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::suggest::{did_you_mean, list_choices, nearest};
+use super::suggest::{list_choices, nearest};
 
 pub(crate) type Result<T> = std::result::Result<T, Diagnostic>;
 
@@ -37,6 +37,8 @@ pub(crate) struct Place {
     pub line: usize,
     /// From 1, in characters.
     pub column: usize,
+    /// In bytes of the file's text. Unlike `marked`, it may be long and span lines.
+    pub range: Range<usize>,
     pub before: String,
     pub marked: String,
     pub after: String,
@@ -71,6 +73,7 @@ impl Place {
             file: path.display().to_string(),
             line: line_ends_before(text, start) + 1,
             column: chars_before + 1,
+            range: start..text.floor_char_boundary(range.end).max(start),
             before,
             marked: printable(text[start..end].chars()),
             after,
@@ -123,11 +126,53 @@ fn printable(chars: impl Iterator<Item = char>) -> String {
         .collect()
 }
 
+/// What a "did you mean" asks to be done to the marked text, for an editor to do.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Fix {
+    /// Puts this RON in its place.
+    Replace(String),
+    /// Changes a name in it: a word, a string, or one step of a field path.
+    Respell { wrong: String, meant: String },
+    /// Changes the last part of a file's path.
+    RespellFile { wrong: String, meant: String },
+    /// Gives this name to the field whose value it is.
+    RenameField(&'static str),
+    /// Moves the field `wrong` into the value of its neighbour `outer`, where it is `inner`.
+    MoveField {
+        wrong: String,
+        outer: &'static str,
+        inner: &'static str,
+    },
+}
+
+impl Fix {
+    pub fn respell(wrong: &str, meant: &str) -> Self {
+        Self::Respell {
+            wrong: wrong.to_owned(),
+            meant: meant.to_owned(),
+        }
+    }
+
+    fn as_hint(&self) -> String {
+        match self {
+            Self::Replace(meant)
+            | Self::Respell { meant, .. }
+            | Self::RespellFile { meant, .. } => format!("did you mean `{meant}`?"),
+            Self::RenameField(meant) => format!("did you mean `{meant}`?"),
+            Self::MoveField { outer, inner, .. } => {
+                format!("did you mean the `{inner}` of its `{outer}`?")
+            }
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Diagnostic {
     pub severity: Severity,
     pub message: String,
     pub hint: Option<String>,
+    /// The hint as data, if it names what was meant.
+    pub fix: Option<Box<Fix>>,
     pub place: Option<Box<Place>>,
     /// The scene line that names the file at fault.
     pub named_at: Option<Box<Place>>,
@@ -142,6 +187,7 @@ impl Diagnostic {
             severity: Severity::Error,
             message: message.into(),
             hint: None,
+            fix: None,
             place: None,
             named_at: None,
             used_at: Vec::new(),
@@ -187,6 +233,16 @@ impl Diagnostic {
     pub fn hint(self, hint: impl Into<String>) -> Self {
         Self {
             hint: Some(hint.into()),
+            fix: None,
+            ..self
+        }
+    }
+
+    /// Hints at what was meant, and keeps that for an editor to apply.
+    pub fn did_you_mean(self, fix: Fix) -> Self {
+        Self {
+            hint: Some(fix.as_hint()),
+            fix: Some(Box::new(fix)),
             ..self
         }
     }
@@ -220,8 +276,10 @@ impl Diagnostic {
     /// Hints at the nearest of `known`, or at what there is when none is near.
     pub fn suggest<'a>(self, wrong: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         let known: Vec<&str> = known.into_iter().collect();
-        let hint = nearest(wrong, &known).map(did_you_mean);
-        self.hint_if(hint.or_else(|| list_choices(&known)))
+        match nearest(wrong, &known) {
+            Some(meant) => self.did_you_mean(Fix::respell(wrong, meant)),
+            None => self.hint_if(list_choices(&known)),
+        }
     }
 }
 

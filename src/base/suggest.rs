@@ -51,10 +51,6 @@ fn edit_distance(first: &str, second: &str) -> usize {
     strsim::damerau_levenshtein(first, second)
 }
 
-pub(crate) fn did_you_mean(name: &str) -> String {
-    format!("did you mean `{name}`?")
-}
-
 /// As in "`a`, `b`".
 pub(crate) fn quoted_list(names: &[&str]) -> String {
     let quoted: Vec<String> = names.iter().map(|name| format!("`{name}`")).collect();

@@ -2,6 +2,7 @@
 
 use super::object::ObjectFields;
 use super::prelude::*;
+use crate::base::diagnostic::Fix;
 use crate::base::span::Span;
 use crate::document::Failure;
 use crate::document::read::expected;
@@ -133,7 +134,8 @@ impl Value for ObjectName {
     fn read(node: Node, reader: Reader) -> Read<Self> {
         if node.is_sequence() {
             let error = expected("the name of an object", node);
-            return Err(Failure::Mismatch(error.hint("did you mean `target`?")));
+            let fix = Fix::RenameField("target");
+            return Err(Failure::Mismatch(error.did_you_mean(fix)));
         }
         String::read(node, reader).map(Self)
     }

@@ -3,8 +3,8 @@
 use glam::{DVec4, Vec4};
 
 use crate::base::color;
-use crate::base::diagnostic::Diagnostic;
-use crate::base::suggest::{did_you_mean, nearest};
+use crate::base::diagnostic::{Diagnostic, Fix};
+use crate::base::suggest::nearest;
 use crate::document::keys::Mix;
 use crate::document::read::{Reader, Value, blame_decimal_comma, expected, mismatch};
 use crate::document::report::{Failure, Read};
@@ -100,23 +100,23 @@ fn from_text(node: Node) -> Read<Vec4> {
 
     // The crate takes bare hex digits too, which would turn a slip such as "bad" into a colour.
     let is_bare_hex = text.bytes().all(|byte| byte.is_ascii_hexdigit());
-    let hint = match csscolorparser::parse(&text).map(|color| Vec4::from(color.to_array())) {
-        Ok(_) if is_bare_hex => did_you_mean(&format!("#{text}")),
+    let meant = match csscolorparser::parse(&text).map(|color| Vec4::from(color.to_array())) {
+        Ok(_) if is_bare_hex => Some(format!("#{text}")),
         Ok(color) if color.is_finite() => return Ok(color.clamp(Vec4::ZERO, Vec4::ONE)),
-        _ => hint_for_name(&text),
+        _ => nearest(&text, &color_names()).map(str::to_owned),
     };
-    Err(Diagnostic::error(format!("unknown colour `{text}`"))
-        .hint(hint)
-        .into())
+
+    let error = Diagnostic::error(format!("unknown colour `{text}`"));
+    Err(Failure::New(match meant {
+        Some(meant) => error.did_you_mean(Fix::respell(&text, &meant)),
+        None => error.hint("a colour is \"#rgb\", \"#rrggbb\", \"#rrggbbaa\" or a CSS name"),
+    }))
 }
 
-fn hint_for_name(wrong: &str) -> String {
+/// Those of CSS, sorted.
+pub(crate) fn color_names() -> Vec<&'static str> {
     let names = csscolorparser::NAMED_COLORS.keys();
     let mut names: Vec<&str> = names.map(|name| name.as_str()).collect();
     names.sort_unstable();
-
-    match nearest(wrong, &names) {
-        Some(name) => did_you_mean(name),
-        None => "a colour is \"#rgb\", \"#rrggbb\", \"#rrggbbaa\" or a CSS name".into(),
-    }
+    names
 }

@@ -26,7 +26,7 @@ mod values;
 pub(crate) use animation::*;
 pub(crate) use atlas::*;
 pub(crate) use camera::*;
-pub(crate) use color::Color;
+pub(crate) use color::{Color, color_names};
 pub(crate) use emitter::*;
 pub(crate) use finish::*;
 pub(crate) use forces::*;

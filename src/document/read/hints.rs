@@ -1,8 +1,8 @@
 //! Unknown words, and what was probably meant: by spelling, or by what other tools call it.
 
 use super::{Reader, expected};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::suggest::{MOST_LISTED, did_you_mean, list_choices, nearest, quoted_list};
+use crate::base::diagnostic::{Diagnostic, Fix};
+use crate::base::suggest::{MOST_LISTED, list_choices, nearest, quoted_list};
 use crate::document::report::{Failure, Read};
 use crate::document::schema::{ChoiceSchema, KindsSchema, RecordSchema, Type, name_in_words};
 use crate::syntax::{Node, NodeKind};
@@ -71,32 +71,37 @@ pub(super) fn field_meant(wrong: &str, record: &RecordSchema) -> Option<&'static
     word_meant(wrong, &field_words(record))
 }
 
-/// What to tell someone who wrote the field `wrong` in `record`.
-fn hint_for_field(wrong: &str, record: &RecordSchema) -> Option<String> {
+/// What someone who wrote the field `wrong` in `record` probably meant.
+fn fix_for_field(wrong: &str, record: &RecordSchema) -> Option<Fix> {
     let words = field_words(record);
     if let Some(name) = by_other_name(wrong, &words) {
-        return Some(did_you_mean(name));
+        return Some(Fix::respell(wrong, name));
     }
-    if let Some((outer, name)) = inner_field(wrong, record) {
-        return Some(format!("did you mean the `{name}` of its `{outer}`?"));
+    if let Some((outer, inner)) = inner_field(wrong, record) {
+        let wrong = wrong.to_owned();
+        return Some(Fix::MoveField {
+            wrong,
+            outer,
+            inner,
+        });
     }
-    if let Some(name) = by_spelling(wrong, &words) {
-        return Some(did_you_mean(name));
-    }
-
-    let names: Vec<&str> = words.iter().map(|word| word.name).collect();
-    if names.len() > MOST_LISTED {
-        let RecordSchema { name, .. } = record;
-        return Some(format!(
-            "the manual and `sceneview schema` list the fields of `{name}`"
-        ));
-    }
-    list_choices(&names)
+    by_spelling(wrong, &words).map(|name| Fix::respell(wrong, name))
 }
 
 pub(in crate::document) fn unknown_field(wrong: &str, record: &RecordSchema) -> Diagnostic {
-    Diagnostic::error(format!("unknown field `{wrong}` in `{}`", record.tag))
-        .hint_if(hint_for_field(wrong, record))
+    let error = Diagnostic::error(format!("unknown field `{wrong}` in `{}`", record.tag));
+    if let Some(fix) = fix_for_field(wrong, record) {
+        return error.did_you_mean(fix);
+    }
+
+    let names: Vec<&str> = record.fields.iter().map(|field| field.name).collect();
+    if names.len() > MOST_LISTED {
+        let RecordSchema { name, .. } = record;
+        return error.hint(format!(
+            "the manual and `sceneview schema` list the fields of `{name}`"
+        ));
+    }
+    error.hint_if(list_choices(&names))
 }
 
 fn record_word(record: &RecordSchema) -> Word<'_> {
@@ -118,7 +123,7 @@ fn wraps_a_path(record: &RecordSchema) -> bool {
 }
 
 impl Reader<'_> {
-    /// Reports that `node` is none of `words`. `fallback` is the hint if none of them is near.
+    /// Reports that `node` is none of `words`. `fallback` is suggested if none of them is near.
     fn unknown_word(self, node: Node, words: &[Word], fallback: Option<String>) -> Failure {
         let names: Vec<&str> = words.iter().map(|word| word.name).collect();
         let wanted = match names[..] {
@@ -127,8 +132,11 @@ impl Reader<'_> {
         };
 
         let marked = node.name().unwrap_or(node);
-        let hint = word_meant(marked.text().trim_matches('"'), words).map(did_you_mean);
-        let error = expected(&wanted, marked).hint_if(hint.or(fallback));
+        let mut error = expected(&wanted, marked);
+        let near = word_meant(marked.text().trim_matches('"'), words);
+        if let Some(meant) = near.map(str::to_owned).or(fallback) {
+            error = error.did_you_mean(Fix::Replace(meant));
+        }
         self.report.add(self.span(marked), error);
         Failure::Reported
     }
@@ -142,17 +150,20 @@ impl Reader<'_> {
         let wrapper = kinds.records().find(|record| wraps_a_path(record));
         let wrapped = match wrapper {
             Some(wrapper) if node.kind() == NodeKind::String => {
-                Some(did_you_mean(&format!("{}({})", wrapper.tag, node.text())))
+                Some(format!("{}({})", wrapper.tag, node.text()))
             }
             _ => None,
         };
 
         // A file's name may well be near a kind's, as "star.png" is.
-        if wrapped.is_some() && node.text().contains('.') {
+        if let Some(wrapped) = &wrapped
+            && node.text().contains('.')
+        {
             let name = name_in_words(kinds.name);
             let starts_with_vowel = name.starts_with(['a', 'e', 'i', 'o', 'u']);
             let wanted = format!("{} {name}", if starts_with_vowel { "an" } else { "a" });
-            return Failure::Mismatch(expected(&wanted, node).hint_if(wrapped));
+            let fix = Fix::Replace(wrapped.clone());
+            return Failure::Mismatch(expected(&wanted, node).did_you_mean(fix));
         }
         self.unknown_word(node, &words, wrapped)
     }

@@ -26,7 +26,7 @@ pub(crate) use search::{extension_of, folder_of, plain_path};
 pub(crate) use text::{Excerpt, Source};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::base::diagnostic::{Diagnostic, Result};
+use crate::base::diagnostic::{Diagnostic, Fix, Result};
 use crate::base::limits::Limit;
 use crate::base::memory;
 
@@ -235,7 +235,10 @@ fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
 fn not_found(path: &Path) -> Diagnostic {
     let error = Diagnostic::error(format!("cannot find {}: no such file", path.display()));
     match search::similar_name(path) {
-        Some(name) => error.hint(format!("did you mean `{name}`?")),
+        Some(meant) => {
+            let wrong = path.file_name().unwrap_or_default().display().to_string();
+            error.did_you_mean(Fix::RespellFile { wrong, meant })
+        }
         None => error,
     }
 }

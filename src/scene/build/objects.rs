@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Builder;
 use super::animation::find_node;
 use crate::asset::surface::Blend;
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Diagnostic, Fix};
 use crate::base::{random, time};
 use crate::document::{
     self, Document, Field, Keyed, KeysMode, Kinds, ObjectFields, PathMode, Playhead, Read, outline,
@@ -298,17 +298,21 @@ impl<'a> Builder<'a> {
     }
 
     fn check_casting(&self, casts_shadow: &Field<Option<bool>>, body: &Body) {
-        let hint = match (**casts_shadow, body) {
-            (Some(_), Body::Light(_)) => "did you mean `shadows`?",
-            (Some(_), Body::Camera) => "leave it out",
+        let error = || {
+            let kind = body.kind();
+            Diagnostic::error(format!("`casts_shadow` means nothing for this {kind}"))
+        };
+        let error = match (**casts_shadow, body) {
+            (Some(_), Body::Light(_)) => error().did_you_mean(Fix::RenameField("shadows")),
+            (Some(_), Body::Camera) => error().hint("leave it out"),
             (Some(true), _) if !body.is_group() && !body.can_cast_shadow() => {
-                "a sprite needs `blend: Cutout` and `units: World`; `Additive` and wireframes cast none"
+                let hint = "a sprite needs `blend: Cutout` and `units: World`; `Additive` and \
+                            wireframes cast none";
+                error().hint(hint)
             }
             _ => return,
         };
-        let message = format!("`casts_shadow` means nothing for this {}", body.kind());
-        self.report()
-            .add(casts_shadow.span, Diagnostic::error(message).hint(hint));
+        self.report().add(casts_shadow.span, error);
     }
 
     /// Notes the names that the open part states, and reports those that it repeats.
