@@ -104,8 +104,30 @@ impl Cache {
         is_current.then_some(entry)
     }
 
+    /// Forgets each value that was made from a file which `has_changed`.
+    pub fn forget(&mut self, has_changed: impl Fn(&Path) -> bool) {
+        let is_outdated = |record: &Record| has_changed(&record.path);
+        self.entries
+            .retain(|_, entry| !entry.log.records.iter().any(is_outdated));
+    }
+
+    pub fn finish_look(&mut self) {
+        for entry in self.entries.values_mut() {
+            entry.is_used_by_this_load = false;
+        }
+    }
+
     /// Forgets what neither this load nor the last good one has used.
     pub fn finish_load(&mut self, is_good: bool) {
+        // A load that stopped at a slip of syntax says nothing of what the scene needs.
+        let has_used_any = self
+            .entries
+            .values()
+            .any(|entry| entry.is_used_by_this_load);
+        if !is_good && !has_used_any {
+            return;
+        }
+
         self.entries.retain(|_, entry| {
             let was_used = std::mem::take(&mut entry.is_used_by_this_load);
             if is_good {

@@ -5,6 +5,7 @@
 //! while all of a load's records are current, loading again would give the same result.
 
 mod cache;
+mod overlay;
 mod pieces;
 mod record;
 mod retry;
@@ -17,12 +18,13 @@ use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use cache::Cache;
+pub(crate) use overlay::{Overlay, real_path};
 use record::Snapshot;
 pub(crate) use record::{Record, paths_read};
 use retry::is_transient;
 pub(crate) use retry::{with_rename_retries, with_retries};
 use rustc_hash::FxHashSet;
-pub(crate) use search::{extension_of, folder_of, plain_path};
+pub(crate) use search::{extension_of, folder_of, names_in, plain_path};
 pub(crate) use text::{Excerpt, Source};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -44,6 +46,7 @@ pub(crate) struct Files {
     log: RefCell<ReadLog>,
     cache: RefCell<Cache>,
     compares_contents: bool,
+    overlay: Overlay,
 }
 
 impl Files {
@@ -65,6 +68,11 @@ impl Files {
 
     /// `limit` is on the file's length, which is checked before anything is read.
     pub fn read(&self, path: &Path, limit: Option<Limit>) -> Result<Vec<u8>> {
+        if let Some(bytes) = self.unsaved(path) {
+            check_length(path, bytes.len() as u64, limit)?;
+            return Ok(bytes.to_vec());
+        }
+
         let metadata = self.metadata(path)?;
         let snapshot = Snapshot::of(&metadata);
 
@@ -91,6 +99,10 @@ impl Files {
 
     /// At most `length` bytes, to tell what a file is. Why there are none is for its reader to say.
     pub fn first_bytes(&self, path: &Path, length: u64) -> Option<Vec<u8>> {
+        if let Some(bytes) = self.unsaved(path) {
+            return Some(bytes[..bytes.len().min(length as usize)].to_vec());
+        }
+
         let metadata = self.metadata(path).ok()?;
         self.record(Record::unread(path, &metadata));
         if !metadata.is_file() {
@@ -154,6 +166,7 @@ impl Files {
     pub fn locate(&self, path: PathBuf) -> Result<PathBuf> {
         match with_retries(|| fs::metadata(&path)) {
             Ok(_) => return Ok(path),
+            Err(_) if self.unsaved(&path).is_some() => return Ok(path),
             Err(error) if is_transient(&error) => {
                 self.record(Record::unavailable(&path));
                 return Err(unreadable(&path, &error));
@@ -204,7 +217,16 @@ impl Files {
     /// load used and, after a failed one, what the last good one did.
     pub fn finish_load(&self, is_good: bool) -> Vec<Record> {
         self.cache.borrow_mut().finish_load(is_good);
+        self.take_records()
+    }
 
+    /// As `finish_load`, for reading that was no load: the cache forgets nothing.
+    pub fn finish_look(&self) -> Vec<Record> {
+        self.cache.borrow_mut().finish_look();
+        self.take_records()
+    }
+
+    fn take_records(&self) -> Vec<Record> {
         // The first look at a path is the oldest, so it is the one that a change outdates.
         let mut records = self.log.take().records;
         let mut seen = FxHashSet::default();
@@ -221,11 +243,16 @@ fn check_plain_file(path: &Path, metadata: &Metadata, limit: Option<Limit>) -> R
     if !metadata.is_file() {
         return Err(Diagnostic::error("this is a device or a pipe, not a file").in_file(path));
     }
+    check_length(path, metadata.len(), limit)
+}
+
+fn check_length(path: &Path, length: u64, limit: Option<Limit>) -> Result<()> {
     if let Some(limit) = limit {
-        let length = metadata.len() as f64;
-        limit.check(length).map_err(|error| error.in_file(path))?;
+        limit
+            .check(length as f64)
+            .map_err(|error| error.in_file(path))?;
     }
-    memory::check(metadata.len() as usize, "file").map_err(|error| error.in_file(path))
+    memory::check(length as usize, "file").map_err(|error| error.in_file(path))
 }
 
 fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {

@@ -25,7 +25,7 @@ impl Files {
         take: impl FnOnce(&mut (dyn Iterator<Item = Option<Source>> + Send)) -> Option<T>,
     ) -> Option<T> {
         let metadata = fs::metadata(path).ok()?;
-        if !metadata.is_file() || metadata.len() <= PIECE_LENGTH {
+        if !metadata.is_file() || metadata.len() <= PIECE_LENGTH || self.unsaved(path).is_some() {
             return None;
         }
 

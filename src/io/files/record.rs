@@ -86,6 +86,8 @@ enum PathState {
     Unread(Stamp),
     /// Reading failed for a reason that may pass, and no stamp would show that it has.
     Unavailable,
+    /// Taken from the overlay, so nothing on the disk can outdate it.
+    Unsaved,
     Read {
         snapshot: Snapshot,
         hash: Option<u64>,
@@ -127,6 +129,10 @@ impl Record {
         Self::new(path, PathState::Unavailable)
     }
 
+    pub(super) fn unsaved(path: &Path) -> Self {
+        Self::new(path, PathState::Unsaved)
+    }
+
     /// `snapshot` must be from before the read, so that a write during it shows later. Without a
     /// `hash` of the contents to compare, any new stamp counts as a change.
     pub(super) fn read(path: &Path, snapshot: Snapshot, hash: Option<u64>) -> Self {
@@ -163,6 +169,7 @@ impl Record {
         let (snapshot, hash) = match &mut self.state {
             PathState::Read { snapshot, hash } => (snapshot, hash),
             PathState::Unavailable => return is_unavailable(&self.path),
+            PathState::Unsaved => return true,
             _ => return *self == Self::looked_at(&self.path),
         };
         let now = match with_retries(|| fs::metadata(&self.path)) {

@@ -38,7 +38,7 @@ pub(crate) fn extension_of(path: &Path) -> String {
 }
 
 /// Sorted, and without those that are not Unicode. Empty if the folder cannot be read.
-fn names_in(folder: &Path) -> Vec<String> {
+pub(crate) fn names_in(folder: &Path) -> Vec<String> {
     let folder = if folder.as_os_str().is_empty() {
         Path::new(".")
     } else {
