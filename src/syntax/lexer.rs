@@ -43,12 +43,25 @@ impl Token<'_> {
     pub fn range(self) -> Range<usize> {
         self.start..self.end()
     }
+
+    /// Whether it starts with a quote and lacks the closing one.
+    pub fn is_open_string(self) -> bool {
+        let Some(inside) = self.text.strip_prefix('"') else {
+            return false;
+        };
+        inside.strip_suffix('"').is_none_or(|inside| {
+            let backslashes = inside.len() - inside.trim_end_matches('\\').len();
+            backslashes % 2 == 1
+        })
+    }
 }
 
 #[derive(Clone)]
 pub(super) struct Lexer<'a> {
     text: &'a str,
     position: usize,
+    /// Whether a string without a closing quote on its line is taken to be half typed.
+    cuts_strings: bool,
 }
 
 impl<'a> Lexer<'a> {
@@ -58,7 +71,18 @@ impl<'a> Lexer<'a> {
 
     /// `position` must lie between two tokens.
     pub fn starting_at(text: &'a str, position: usize) -> Self {
-        Self { text, position }
+        Self {
+            text,
+            position,
+            cuts_strings: false,
+        }
+    }
+
+    pub fn for_unfinished(text: &'a str) -> Self {
+        Self {
+            cuts_strings: true,
+            ..Self::new(text)
+        }
     }
 
     fn skip_space_and_comments(&mut self) {
@@ -95,6 +119,7 @@ impl<'a> Iterator for Lexer<'a> {
             [b':', ..] => (TokenKind::Colon, 1),
             [b'.', b'.', b'=', ..] => (TokenKind::Dots, 3),
             [b'.', b'.', ..] => (TokenKind::Dots, 2),
+            [b'"', ..] if self.cuts_strings => (TokenKind::String, cut_string_length(rest)),
             _ => literal_or_word(rest),
         };
 
@@ -186,6 +211,29 @@ fn string_length(text: &str) -> Option<usize> {
 
     let after = inside.split_once(&closing).map_or("", |(_, after)| after);
     Some(text.len() - after.len())
+}
+
+/// A string that its line does not close ends before the first comma or closing bracket.
+fn cut_string_length(text: &str) -> usize {
+    let mut is_escaped = false;
+    let mut first_stop = None;
+    for (position, byte) in text.bytes().enumerate().skip(1) {
+        match byte {
+            b'"' if !is_escaped => return position + 1,
+            b'\n' | b'\r' => return first_stop.unwrap_or(position),
+            b',' | b')' | b']' | b'}' => first_stop = first_stop.or(Some(position)),
+            _ => {}
+        }
+        is_escaped = byte == b'\\' && !is_escaped;
+    }
+    first_stop.unwrap_or(text.len())
+}
+
+/// Whether a comment is open at the end of `text`, which starts between two tokens.
+pub(crate) fn ends_in_comment(text: &str) -> bool {
+    let probed = format!("{text} ,");
+    let last = Lexer::new(&probed).last();
+    last.is_none_or(|token| token.end() < probed.len())
 }
 
 /// Up to and with the quote that closes the one that `text` starts with.

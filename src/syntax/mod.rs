@@ -11,7 +11,8 @@ mod parser;
 mod tree;
 
 pub(crate) use explain::{BACKSLASH, check, check_while};
-pub(crate) use parser::parse;
+pub(crate) use lexer::ends_in_comment;
+pub(crate) use parser::{parse, parse_unfinished};
 pub(crate) use tree::{Item, Node, NodeKind, Tree};
 
 #[cfg(test)]

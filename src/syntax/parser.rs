@@ -31,6 +31,8 @@ struct Open {
     is_named: bool,
     /// What comes next outside it.
     outer: Expect,
+    /// Of its line.
+    indent: usize,
 }
 
 struct Parser<'a> {
@@ -40,12 +42,44 @@ struct Parser<'a> {
     expect: Expect,
     /// Of the last token taken.
     end: usize,
+    /// How many round brackets the indentation may still close.
+    unclosed: usize,
+    /// Of the current line. It is followed only while there are `unclosed` brackets.
+    indent: usize,
 }
 
 /// `text` must be shorter than 4 GiB.
 pub(crate) fn parse(text: &str) -> Tree<'_> {
+    parse_tokens(text, Lexer::new(text), 0)
+}
+
+/// As `parse`, for a text that is being typed. If that is broken, a string ends on its own line,
+/// and the indentation closes the brackets that nothing else does, so that the rest keeps its shape.
+pub(crate) fn parse_unfinished(text: &str) -> Tree<'_> {
+    let mut unclosed = 0_isize;
+    let mut has_open_string = false;
+    for token in Lexer::for_unfinished(text) {
+        match token.kind {
+            TokenKind::Open(Bracket::Round) => unclosed += 1,
+            TokenKind::Close(Bracket::Round) => unclosed -= 1,
+            TokenKind::String => has_open_string |= token.is_open_string(),
+            _ => {}
+        }
+    }
+
+    // A valid string may span lines too.
+    if has_open_string {
+        let tree = parse(text);
+        if tree.errors.is_empty() {
+            return tree;
+        }
+    }
+    parse_tokens(text, Lexer::for_unfinished(text), unclosed.max(0) as usize)
+}
+
+fn parse_tokens<'a>(text: &'a str, tokens: Lexer<'a>, unclosed: usize) -> Tree<'a> {
     let mut parser = Parser {
-        tokens: Lexer::new(text).peekable(),
+        tokens: tokens.peekable(),
         tree: Tree {
             text,
             slots: Vec::new(),
@@ -56,6 +90,8 @@ pub(crate) fn parse(text: &str) -> Tree<'_> {
         open: Vec::new(),
         expect: Expect::Item,
         end: 0,
+        unclosed,
+        indent: 0,
     };
     parser.skip_attributes();
 
@@ -63,6 +99,9 @@ pub(crate) fn parse(text: &str) -> Tree<'_> {
         if parser.open.len() >= MOST_DEPTH || parser.tree.errors.len() >= MOST_ERRORS {
             parser.tree.is_complete = false;
             break;
+        }
+        if parser.unclosed > 0 {
+            parser.follow_indentation(token);
         }
         parser.take(token);
     }
@@ -80,6 +119,28 @@ impl<'a> Parser<'a> {
         while self.tokens.next_if(|token| token.text == "#").is_some() {
             self.tokens
                 .find(|token| token.kind == TokenKind::Close(Bracket::Square));
+        }
+    }
+
+    /// A line that starts no further in than the line of a round bracket is outside that bracket.
+    fn follow_indentation(&mut self, token: Token) {
+        let gap = &self.tree.text[self.end.min(token.start)..token.start];
+        let Some((_, indentation)) = gap.rsplit_once('\n') else {
+            return;
+        };
+        self.indent = indentation.len();
+
+        // A closing bracket stands level with the line that it closes.
+        let is_closing = matches!(token.kind, TokenKind::Close(_));
+        let level = self.indent + usize::from(is_closing);
+        while self.unclosed > 0
+            && let [_, .., open] = &self.open[..]
+            && open.bracket == Bracket::Round
+            && level <= open.indent
+        {
+            self.end_item();
+            self.abandon_bracket();
+            self.unclosed -= 1;
         }
     }
 
@@ -127,6 +188,7 @@ impl<'a> Parser<'a> {
         self.tree.slots.push(Slot {
             kind,
             is_key: false,
+            is_unclosed: false,
             start: range.start as u32,
             end: range.end as u32,
             after: index as u32 + 1,
@@ -233,6 +295,7 @@ impl<'a> Parser<'a> {
             index,
             is_named,
             outer,
+            indent: self.indent,
         });
         self.tree.depth = self.tree.depth.max(self.open.len());
     }
@@ -252,7 +315,9 @@ impl<'a> Parser<'a> {
 
     fn abandon_bracket(&mut self) {
         if let Some(open) = self.open.last() {
-            let start = self.tree.slots[open.index].start as usize;
+            let slot = &mut self.tree.slots[open.index];
+            slot.is_unclosed = true;
+            let start = slot.start as usize;
             self.error(start..start + 1, "this bracket is never closed");
         }
         self.pop_bracket();

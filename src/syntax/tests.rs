@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::{Node, NodeKind, parse};
+use super::{Node, NodeKind, parse, parse_unfinished};
 use crate::base::mutate;
 
 /// The tree in a normal form, with `_` for what is missing.
@@ -170,5 +170,14 @@ proptest! {
             prop_assert!(tree.errors.is_empty(), "{text}: {:?}", tree.errors);
             prop_assert!(tree.root().is_some_and(agrees_with_ron), "{text}");
         }
+    }
+}
+
+#[test]
+fn a_valid_string_over_several_lines_is_not_taken_as_unfinished() {
+    for string in ["\"a (\nb\"", "\"a\\\"\nb\""] {
+        let text = format!("(text: {string}, next: 1)");
+        let tree = parse_unfinished(&text);
+        assert_eq!(tree.root().unwrap().field("text").unwrap().text(), string);
     }
 }

@@ -29,6 +29,8 @@ pub(super) struct Slot {
     pub kind: NodeKind,
     /// Whether a colon follows it. Its value is then its next sibling, which always exists.
     pub is_key: bool,
+    /// Whether it opens a bracket that is never closed.
+    pub is_unclosed: bool,
     /// In bytes. A scene file is far smaller than 4 GiB.
     pub start: u32,
     pub end: u32,
@@ -169,6 +171,11 @@ impl<'a> Node<'a> {
             NodeKind::Named => self.children().nth(1),
             _ => None,
         }
+    }
+
+    /// Whether its brackets lack the closing one. It then ends with its last token.
+    pub fn is_unclosed(self) -> bool {
+        self.brackets().is_some_and(|own| own.slot().is_unclosed)
     }
 
     /// What its brackets hold.
