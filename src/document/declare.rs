@@ -59,6 +59,7 @@ macro_rules! record {
                             is_required: <$type as $crate::document::read::Value>::IS_REQUIRED,
                             range: Allowed::Any,
                             unit: None,
+                            refers_to: None,
                             also_called: Vec::new(),
                             #[cfg(test)]
                             declared_in: stringify!($name),

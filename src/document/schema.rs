@@ -167,6 +167,24 @@ impl Allowed {
     }
 }
 
+/// What a string in a field is the name of.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Referent {
+    Object,
+    Material,
+    Atlas,
+    /// Of the atlas that the same record names.
+    Frame,
+    /// A tag of that atlas, or frames of it.
+    Frames,
+    /// Of the object's model.
+    Clip,
+    /// Of the model of the object's parent.
+    Node,
+    /// The keys of the map are paths to fields of the used scene.
+    UsedField,
+}
+
 /// A field. Its methods of one argument are the options that a declaration may give.
 #[derive(Clone, Debug)]
 pub(crate) struct FieldSchema {
@@ -178,6 +196,7 @@ pub(crate) struct FieldSchema {
     pub is_required: bool,
     pub range: Allowed,
     pub unit: Option<&'static str>,
+    pub refers_to: Option<Referent>,
     /// What other tools call it.
     pub also_called: Vec<&'static str>,
     /// The name of the record that declares it, which another may include. The manual groups by it.
@@ -193,6 +212,13 @@ impl FieldSchema {
     pub(super) fn unit(self, unit: &'static str) -> Self {
         Self {
             unit: Some(unit),
+            ..self
+        }
+    }
+
+    pub(super) fn refers_to(self, referent: Referent) -> Self {
+        Self {
+            refers_to: Some(referent),
             ..self
         }
     }

@@ -7,7 +7,8 @@ record! {
     /// Plays a clip of a model, on the object's own clock.
     Play {
         /// The clip's name, or its number from 0.
-        clip: ClipName = 0, also_called: ["name", "animation", "action", "take"];
+        clip: ClipName = 0, refers_to: Referent::Clip,
+            also_called: ["name", "animation", "action", "take"];
 
         /// Multiplies its pace. Below 0 it runs backwards, from its end.
         speed: f64 = 1, range: Between(-1000.0, 1000.0),

@@ -56,7 +56,7 @@ record! {
         target: Keyed<DVec3> = (0, 0, 0), also_called: ["center", "focal_point"];
 
         /// The name of an object to keep looking at, in the place of `target`.
-        look_at: Option<ObjectName>, also_called: ["follow", "track"];
+        look_at: Option<ObjectName>, refers_to: Referent::Object, also_called: ["follow", "track"];
 
         /// What points to the top of the picture. The camera may look straight along it.
         up: Keyed<Direction> = (0, 1, 0), also_called: ["view_up"];

@@ -100,7 +100,8 @@ record! {
         order: Option<f64>, also_called: ["render_priority", "render_order", "z_index", "layer"];
 
         /// A node of the parent's model, such as a bone. It then lives in that node's space.
-        attach: Option<String>, also_called: ["bone", "bone_name", "socket", "joint", "node"];
+        attach: Option<String>, refers_to: Referent::Node,
+            also_called: ["bone", "bone_name", "socket", "joint", "node"];
 
         /// Objects in this one's space.
         children: Vec<Object> = [], also_called: ["objects", "nodes"];
@@ -146,14 +147,16 @@ record! {
         geometry: Required<Geometry>, also_called: ["mesh", "shape", "model", "file"];
 
         /// A name from `materials`, or a `Material(...)`. Without one, a file keeps its own.
-        material: Option<MaterialUse>, also_called: ["material_override"];
+        material: Option<MaterialUse>, refers_to: Referent::Material,
+            also_called: ["material_override"];
 
         /// Draws so many copies in one call, for a vertex shader to place.
         instances: u64 = 1, range: NotNegative,
             also_called: ["instance_count", "count", "copies"];
 
         /// A clip of its model, by name or number, or a `Play(...)`. Without one, the model rests.
-        animation: Option<Animation>, also_called: ["clip", "play", "autoplay", "action"];
+        animation: Option<Animation>, refers_to: Referent::Clip,
+            also_called: ["clip", "play", "autoplay", "action"];
 
         /// Lets the lights of its model shine.
         lights: bool = false, also_called: ["import_lights"];

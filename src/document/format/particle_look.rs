@@ -66,7 +66,7 @@ record! {
         geometry: Option<Box<Geometry>>, also_called: ["mesh", "model"];
 
         /// Of that mesh: a name from `materials`, or a `Material(...)`.
-        material: Option<MaterialUse>;
+        material: Option<MaterialUse>, refers_to: Referent::Material;
 
         /// How that mesh is turned.
         align: Align = Tumble, also_called: ["align_y", "alignment"];

@@ -13,7 +13,8 @@ record! {
         file: Required<FilePath>, also_called: ["scene", "src", "source"];
 
         /// Changes to that scene, for this use alone, by the paths that `--set` takes.
-        set: Vec<Entry<AnyValue>> = {}, also_called: ["overrides", "with", "params"];
+        set: Vec<Entry<AnyValue>> = {}, refers_to: Referent::UsedField,
+            also_called: ["overrides", "with", "params"];
 
         /// Changes all that is random in it. With 0 it is as the file is by itself.
         seed: Seed = 0, also_called: ["random_seed"];

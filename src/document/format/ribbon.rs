@@ -136,7 +136,7 @@ record! {
         ..ribbon: RibbonFields;
 
         /// A point in its own space, or the name of an object.
-        to: Required<BeamEnd>, also_called: ["target", "end"];
+        to: Required<BeamEnd>, refers_to: Referent::Object, also_called: ["target", "end"];
 
         /// How far it strays from the straight line. Both ends stay where they are.
         jitter: Keyed<f64> = 0, range: NotNegative, also_called: ["noise", "amplitude"];

@@ -298,10 +298,10 @@ record! {
     /// One frame of an atlas.
     Frame {
         /// A name from `atlases`.
-        atlas: Required<String>, also_called: ["sheet"];
+        atlas: Required<String>, refers_to: Referent::Atlas, also_called: ["sheet"];
 
         /// Its name, or its number from 0.
-        frame: Required<FrameId>, also_called: ["name", "index"];
+        frame: Required<FrameId>, refers_to: Referent::Frame, also_called: ["name", "index"];
     }
     positional: ["atlas", "frame"];
 }
@@ -310,11 +310,11 @@ record! {
     /// The fields of a sprite that shows several frames.
     FrameSet {
         /// A name from `atlases`.
-        atlas: Required<String>, also_called: ["sheet"];
+        atlas: Required<String>, refers_to: Referent::Atlas, also_called: ["sheet"];
 
         /// A tag of the sheet; failing that, the start of the frames' names, sorted so that 2
         /// comes before 10; or a list of names and numbers. Left out, it is all frames.
-        frames: Option<FrameChoice>, also_called: ["animation", "tag"];
+        frames: Option<FrameChoice>, refers_to: Referent::Frames, also_called: ["animation", "tag"];
     }
 }
 
