@@ -13,6 +13,7 @@ mod keys;
 pub(crate) mod outline;
 pub(crate) mod path;
 mod read;
+mod recognize;
 mod report;
 pub(crate) mod schema;
 pub(crate) mod walk;
@@ -20,6 +21,7 @@ pub(crate) mod walk;
 pub(crate) use format::*;
 pub(crate) use keys::{Curve, Integral, Key, Keyed, Mix, Playhead};
 pub(crate) use read::{Entry, Field, Kinds, Record, Required, check_text, read, read_alone};
+pub(crate) use recognize::is_scene;
 pub(crate) use report::{Failure, MOST_DIAGNOSTICS, Read, Report, StatedTrack, fail};
 
 /// A whole scene file.

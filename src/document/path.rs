@@ -133,7 +133,7 @@ pub(crate) fn spelt(object: &str, steps: &[Step]) -> String {
 }
 
 /// `text` as a RON string.
-pub(super) fn quoted(text: &str) -> String {
+pub(crate) fn quoted(text: &str) -> String {
     // Rust's escapes are all RON's too.
     format!("{text:?}")
 }

@@ -83,15 +83,20 @@ impl<'a> Typed<'a> {
 
         let field = |(position, schema): (usize, &'static FieldSchema)| TypedField {
             schema,
-            value_type: match (&self.value_type, &schema.value_type) {
-                (Type::Keyed(plain), Type::Keys(_)) if record.name == Keys::schema().name => {
-                    Type::Keys(plain.clone())
-                }
-                (_, own) => own.clone(),
-            },
+            value_type: self.field_type(record, schema),
             item: placed.value(position).and(placed.items[position]),
         };
         record.fields.iter().enumerate().map(field).collect()
+    }
+
+    /// As `TypedField::value_type`. `record` is its form.
+    pub fn field_type(&self, record: &RecordSchema, field: &FieldSchema) -> Type {
+        match (&self.value_type, &field.value_type) {
+            (Type::Keyed(plain), Type::Keys(_)) if record.name == Keys::schema().name => {
+                Type::Keys(plain.clone())
+            }
+            (_, own) => own.clone(),
+        }
     }
 
     /// What one step leads to, if the text has that.
@@ -112,8 +117,12 @@ impl<'a> Typed<'a> {
             Step::Name(name) => return self.named_item(name),
             Step::Index(index) => *index,
         };
+        Some((self.node.items().nth(index)?, self.item_type(index)?))
+    }
 
-        let value_type = match self.form() {
+    /// Of the item at `index` of a sequence, whether the text has so many or not.
+    pub fn item_type(&self, index: usize) -> Option<Type> {
+        Some(match self.form() {
             Form::List(items) => items,
             Form::Keys(values) => Type::Key(Box::new(values)),
             Form::Key(value) => [Type::Number, value, Ease::value_type()]
@@ -124,8 +133,7 @@ impl<'a> Typed<'a> {
             }
             Form::Plain(Type::Vector(_) | Type::Size(_) | Type::Color) => Type::Number,
             _ => return None,
-        };
-        Some((self.node.items().nth(index)?, value_type))
+        })
     }
 
     fn named_item(&self, name: &str) -> Option<(Item<'a>, Type)> {

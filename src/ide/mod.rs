@@ -5,6 +5,8 @@ mod catalog;
 mod json;
 #[cfg(test)]
 mod manual;
+pub(crate) mod text;
+mod wording;
 
 pub(crate) use json::schema_json;
 

@@ -26,9 +26,11 @@ pub(crate) mod sprite;
 
 use std::sync::Arc;
 
+pub(crate) use build::contents::Contents;
 pub(crate) use load::{Loaded, Request, load};
 pub(crate) use lone::ModelFlags;
 pub(crate) use matching::match_objects;
+pub(crate) use parts::USED_FIELDS;
 
 use crate::asset::texture::Texture;
 use crate::base::diagnostic::{Diagnostic, Result};

@@ -19,6 +19,16 @@ use crate::document::{
 use crate::io::files::{Files, Source, plain_path};
 use crate::syntax;
 
+/// The fields of a used scene that show in the scene that uses it.
+pub(crate) const USED_FIELDS: [&str; 6] = [
+    "objects",
+    "atlases",
+    "materials",
+    "seed",
+    "loop",
+    "duration",
+];
+
 /// A file, with the changes that one or more uses make to it.
 pub(super) struct Part {
     /// None if the text is no scene at all.
@@ -338,18 +348,9 @@ fn assignments(used: &Use, report: &Report) -> Read<Vec<Assignment>> {
 
 /// The field of a used scene that `assignment` changes, if the use would show nothing of that.
 fn left_out_setting(assignment: &Assignment) -> Option<&str> {
-    const TAKEN: [&str; 6] = [
-        "objects",
-        "atlases",
-        "materials",
-        "seed",
-        "loop",
-        "duration",
-    ];
-
     let (Root::Scene, Step::Name(field)) = (&assignment.root, &assignment.steps[0]) else {
         return None;
     };
     let is_known = Document::schema().position_of(field).is_some();
-    (is_known && !TAKEN.contains(&field.as_str())).then_some(field)
+    (is_known && !USED_FIELDS.contains(&field.as_str())).then_some(field)
 }

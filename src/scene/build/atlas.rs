@@ -25,7 +25,7 @@ pub(super) struct LoadedAtlas {
     pub pages: Vec<AtlasPage>,
     pub frames: Vec<Frame>,
     /// Each with positions in `frames`.
-    tags: Vec<(String, Vec<usize>)>,
+    pub tags: Vec<(String, Vec<usize>)>,
     /// How many positions all of `tags` hold.
     tagged_frames: usize,
     /// Made for the first name that is looked up.

@@ -9,6 +9,7 @@ mod atlas;
 mod atmosphere;
 mod cameras;
 mod cells;
+pub(super) mod contents;
 mod emitter;
 mod frame_names;
 mod geometry;
