@@ -24,6 +24,7 @@ mod layers;
 mod limits;
 mod lone_files;
 mod lost_work;
+mod lsp;
 mod materials;
 #[cfg(target_os = "linux")]
 mod memory;

@@ -108,6 +108,13 @@ pub(super) enum CliCommand {
     /// Describe the scene format as JSON: every type and field, with its default, range and meaning
     Schema,
 
+    /// Serve a text editor with errors, completion and help, by the Language Server Protocol
+    Lsp {
+        /// Changes nothing: standard input and output are always used. Some editors pass it
+        #[arg(long)]
+        stdio: bool,
+    },
+
     /// Write a commented starter scene; never overwrites
     New { file: PathBuf },
 

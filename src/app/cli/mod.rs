@@ -16,7 +16,7 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches};
 
 use crate::app::report::{SceneLabel, reported};
 use crate::app::window::{self, WindowOptions};
-use crate::app::{capture, interrupt, out_of_memory};
+use crate::app::{capture, interrupt, lsp, out_of_memory};
 use crate::base::error::{Outcome, Status};
 use crate::base::memory::WorkOn;
 use crate::ide;
@@ -74,6 +74,7 @@ fn run_subcommand(command: &CliCommand) -> Outcome<Status> {
             info::run(&request, *time).map_err(|error| label.on_error(error))?;
         }
         CliCommand::Schema => output::to_stdout(format!("{:#}\n", ide::schema_json()))?,
+        CliCommand::Lsp { stdio: _ } => return Ok(lsp::run()),
         CliCommand::New { file } => commands::new(file)?,
         CliCommand::BakeNormal {
             height,
