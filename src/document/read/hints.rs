@@ -111,14 +111,12 @@ fn record_word(record: &RecordSchema) -> Word<'_> {
     }
 }
 
-/// Whether `Tag("a.png")` is all that it takes, but for switches.
+/// Whether `Tag("a.png")` is all that it needs.
 fn wraps_a_path(record: &RecordSchema) -> bool {
     let is_path = |value_type: &Type| matches!(value_type, Type::Path);
     record.fields.split_first().is_some_and(|(first, rest)| {
-        let are_switches = rest
-            .iter()
-            .all(|field| matches!(field.value_type, Type::Boolean));
-        are_switches && first.value_type.alternatives().iter().any(is_path)
+        let are_optional = rest.iter().all(|field| !field.is_required);
+        are_optional && first.value_type.alternatives().iter().any(is_path)
     })
 }
 
