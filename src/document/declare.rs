@@ -186,7 +186,7 @@ macro_rules! choice {
         }
 
         impl $name {
-            fn schema() -> &'static $crate::document::schema::ChoiceSchema {
+            pub fn schema() -> &'static $crate::document::schema::ChoiceSchema {
                 use $crate::document::schema::*;
 
                 static SCHEMA: std::sync::LazyLock<ChoiceSchema> = std::sync::LazyLock::new(|| {

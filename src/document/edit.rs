@@ -6,6 +6,7 @@ use super::outline::{self, ObjectNode};
 use super::path::{self, Assignment, Root, Step, quoted};
 use super::read::{Placed, Value, expected, is_key_list, key_list_of, unknown_field};
 use super::schema::{RecordSchema, Type};
+use super::walk::Typed;
 use super::{Document, Ease, Keys, Noise, Record, Use};
 use crate::base::diagnostic::{Cause, DECIMAL_COMMA, Diagnostic, Result, has_comma_between_digits};
 use crate::io::files::Source;
@@ -36,6 +37,11 @@ pub(crate) fn assign(root: Node, assignment: &Assignment) -> Result<Splice> {
             error.at(assignment.value.place())
         }
     })
+}
+
+/// The change that puts `value` where `steps` lead from `start`.
+pub(super) fn set(start: &Typed, steps: &[Step], value: &str) -> Result<Splice> {
+    Editor { value }.edit(start.node, &start.value_type, steps)
 }
 
 /// The change that gives a field of `object` this value.

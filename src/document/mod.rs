@@ -6,16 +6,20 @@
 //! A document is made even of a text with faults, so that the next stage can report its faults
 //! in the same run. A default then stands in for each bad value, and `is_sound` is false.
 
+pub(crate) mod align;
+pub(crate) mod change;
 mod declare;
 pub(crate) mod edit;
 mod format;
 mod keys;
+pub(crate) mod merge;
 pub(crate) mod outline;
 pub(crate) mod path;
 mod read;
 mod recognize;
 mod report;
 pub(crate) mod schema;
+pub(crate) mod spelling;
 pub(crate) mod walk;
 
 pub(crate) use format::*;

@@ -16,12 +16,23 @@ pub(crate) enum Root {
     Object(String),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Step {
     /// A field, or a key of a map.
     Name(String),
     /// From 0.
     Index(usize),
+}
+
+impl From<&str> for Step {
+    fn from(name: &str) -> Self {
+        Self::Name(name.to_owned())
+    }
+}
+
+/// `steps`, and one more.
+pub(crate) fn then(steps: &[Step], step: Step) -> Vec<Step> {
+    [steps, &[step]].concat()
 }
 
 /// One `PATH=VALUE`.
@@ -130,6 +141,12 @@ pub(crate) fn spelt(object: &str, steps: &[Step]) -> String {
     };
     path.extend(steps.iter().map(Step::to_string));
     path
+}
+
+/// The path that starts at the scene, as it is typed.
+pub(crate) fn spelt_from_scene(steps: &[Step]) -> String {
+    let steps = steps.iter().map(Step::to_string);
+    std::iter::once("scene".to_owned()).chain(steps).collect()
 }
 
 /// `text` as a RON string.

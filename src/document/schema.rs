@@ -205,6 +205,11 @@ pub(crate) struct FieldSchema {
 }
 
 impl FieldSchema {
+    /// Whether the times of its keys are shares of a life, and not seconds.
+    pub fn runs_over_life(&self) -> bool {
+        self.name.ends_with("_over_life")
+    }
+
     pub(super) fn range(self, range: Allowed) -> Self {
         Self { range, ..self }
     }

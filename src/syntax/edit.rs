@@ -6,6 +6,8 @@ use super::lexer::{Lexer, TokenKind};
 use super::parser::parse;
 use super::tree::{Item, Node, NodeKind};
 
+const BLANKS: [char; 2] = [' ', '\t'];
+
 /// Puts `text` in the place of the bytes of `range`.
 #[derive(Clone, Debug)]
 pub(crate) struct Splice {
@@ -50,7 +52,7 @@ fn merge(node: Node, mut splices: Vec<Splice>) -> Splice {
 }
 
 /// The items of `node`, if it is a sequence of numbers alone.
-fn numbers_in(node: Node<'_>) -> Option<Vec<Node<'_>>> {
+pub(crate) fn numbers_in(node: Node<'_>) -> Option<Vec<Node<'_>>> {
     let mut numbers = Vec::new();
     for item in node.items() {
         let is_number = item.key.is_none() && item.value().decode::<f64>().is_some();
@@ -166,14 +168,9 @@ pub(crate) fn insert_after(neighbour: Item, key: Option<&str>, value: &str) -> S
     let item = style.write(key, value);
     let on_same_line = Splice::insert(end, format!(",{}{item}", style.space));
 
-    let before = text[..start].trim_end_matches([' ', '\t']);
-    if !before.ends_with('\n') {
+    let before = text[..start].trim_end_matches(BLANKS);
+    let Some(newline) = line_end_of(before) else {
         return on_same_line;
-    }
-    let newline = if before.ends_with("\r\n") {
-        "\r\n"
-    } else {
-        "\n"
     };
     let new_line = format!("{newline}{}", &text[before.len()..start]);
 
@@ -196,6 +193,60 @@ pub(crate) fn insert_after(neighbour: Item, key: Option<&str>, value: &str) -> S
     } else {
         on_same_line
     }
+}
+
+/// Adds an item before `neighbour`, on a line of its own if that has one.
+pub(crate) fn insert_before(neighbour: Item, key: Option<&str>, value: &str) -> Splice {
+    let text = neighbour.written.whole_text();
+    let start = neighbour.range().start;
+    let style = Style::of(neighbour);
+
+    let before = text[..start].trim_end_matches(BLANKS);
+    let gap = match line_end_of(before) {
+        Some(line_end) => &text[before.len() - line_end.len()..start],
+        None => style.space,
+    };
+    Splice::insert(start, format!("{},{gap}", style.write(key, value)))
+}
+
+/// Adds an item to `list`, so that it has this number. It goes last if there are fewer.
+pub(crate) fn insert_at(list: Node, index: usize, key: Option<&str>, value: &str) -> Splice {
+    match (list.items().take(index).last(), list.items().next()) {
+        (Some(before), _) => insert_after(before, key, value),
+        (None, Some(first)) => insert_before(first, key, value),
+        (None, None) => insert_first(list, key, value),
+    }
+}
+
+/// Takes an item out with its comma, and with its line if it has one to itself. Comments stay.
+pub(crate) fn remove(item: Item) -> Splice {
+    let text = item.written.whole_text();
+    let Range { start, end } = item.range();
+    let next = Lexer::starting_at(text, end).next();
+    let comma = next.filter(|token| token.kind == TokenKind::Comma);
+    let comment = comma.map_or("", |comma| text[end..comma.start].trim_start());
+    let end = comma.map_or(end, |comma| comma.end());
+
+    let before = text[..start].trim_end_matches(BLANKS);
+    let after = text[end..].trim_start_matches(BLANKS);
+    let ends_line = after.starts_with(['\r', '\n']);
+
+    let range = match line_end_of(before) {
+        _ if !comment.is_empty() => start..end,
+        Some(line_end) if ends_line => before.len() - line_end.len()..text.len() - after.len(),
+        Some(_) => start..text.len() - after.len(),
+        None if comma.is_none() => before.strip_suffix(',').unwrap_or(before).len()..end,
+        None if ends_line || after.starts_with([')', ']', '}']) => before.len()..end,
+        None => start..text.len() - after.len(),
+    };
+    Splice {
+        range,
+        text: comment.to_owned(),
+    }
+}
+
+fn line_end_of(text: &str) -> Option<&'static str> {
+    ["\r\n", "\n"].into_iter().find(|end| text.ends_with(end))
 }
 
 /// Gives the unnamed items of `list` these `names`, and adds a field after the last of them.

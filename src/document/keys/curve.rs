@@ -66,7 +66,7 @@ impl Curve {
     }
 
     /// The time that `mode` makes of a clock's.
-    fn within_keys(&self, time: f64) -> f64 {
+    pub fn within_keys(&self, time: f64) -> f64 {
         let end = self.end();
         match self.mode {
             KeysMode::Loop if end > 0.0 => (time + self.slack).rem_euclid(end) - self.slack,
