@@ -9,7 +9,7 @@ use super::objects::Written;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::span::Span;
 use crate::base::time;
-use crate::document::{self, KeysMode, Kinds, MaterialUse, Playhead, StatedTrack};
+use crate::document::{self, KeysMode, Kinds, MaterialUse, Playhead, StatedTrack, spelling};
 use crate::scene::Scene;
 use crate::scene::camera::{CameraSpec, Mount};
 use crate::scene::clock::Reading;
@@ -337,7 +337,9 @@ impl Subject<'_> {
         let is_alike = weights.all(|(a, b)| f64::from(a - b).abs() <= CLOSE)
             && joints.all(|(a, b)| are_alike(a, b, body.extent.radius));
         if !fits && !is_alike {
-            let hint = format!("choose a `speed` that fits its {duration:.4} s into the lap");
+            let plays = (played / duration).round().max(1.0);
+            let speed = spelling::tidy(plays * duration / self.seam.lap);
+            let hint = format!("at a `speed` of {speed} it plays a whole number of times in a lap");
             self.warn(mesh.animation.span, "the clip", "does", &hint);
         }
     }
