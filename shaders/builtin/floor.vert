@@ -1,4 +1,4 @@
-// The square of a studio's floor.
+// The square of a studio's floor, or of the window's grid.
 
 // From its UVs to clip space.
 uniform mat4 sv_to_clip;

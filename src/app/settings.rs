@@ -35,6 +35,7 @@ impl Settings {
             shader_dir: self.shader_dir.clone(),
             assignments: self.assignments.clone(),
             model: self.model.clone(),
+            unsaved: None,
         }
     }
 

@@ -36,6 +36,10 @@ pub(crate) fn decode_rgba(srgb: Vec4) -> Vec4 {
     decode_rgb(srgb.truncate()).extend(srgb.w)
 }
 
+pub(crate) fn encode_rgba(linear: Vec4) -> Vec4 {
+    linear.truncate().map(encode).extend(linear.w)
+}
+
 pub(crate) fn decode_byte(srgb: u8) -> f32 {
     static TABLE: LazyLock<[f32; 256]> =
         LazyLock::new(|| std::array::from_fn(|i| decode(i as f32 / 255.0)));

@@ -88,6 +88,10 @@ pub(crate) const FRAMES: Limit = limit(1_000_000, "frames");
 /// refused, but sorted as a single point.
 pub(crate) const ORDERED_TRIANGLES: usize = 250_000;
 
+/// The window forgets its oldest edits past either of these. The bytes are of the scene's text.
+pub(crate) const UNDO_STEPS: usize = 1000;
+pub(crate) const UNDO_BYTES: usize = 512 << 20;
+
 impl Limit {
     /// Takes a float, so that a product of counts cannot overflow on its way here.
     pub fn check(self, value: f64) -> Result<()> {

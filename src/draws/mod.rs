@@ -114,6 +114,16 @@ pub(crate) enum SpriteForm {
 impl<'a> DrawList<'a> {
     /// `largest_point` is the size in pixels up to which the driver's points are as good as quads.
     pub fn new(world: &'a World<'a>, view: &'a View, largest_point: f32) -> Self {
+        Self::of_some(world, view, largest_point, |_| true)
+    }
+
+    /// Of just the objects that are `wanted`.
+    pub fn of_some(
+        world: &'a World<'a>,
+        view: &'a View,
+        largest_point: f32,
+        wanted: impl Fn(usize) -> bool,
+    ) -> Self {
         let arranger = Arranger {
             world,
             view,
@@ -131,7 +141,7 @@ impl<'a> DrawList<'a> {
         let needs_sorting = blends.any(Blend::needs_sorting);
 
         let mut collector = Collector::new(arranger, Purpose::Picture { needs_sorting });
-        for (number, _) in world.shown() {
+        for (number, _) in world.shown().filter(|(number, _)| wanted(*number)) {
             collector.add_object(number);
         }
 

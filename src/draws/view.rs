@@ -123,8 +123,43 @@ impl View {
 
     /// The ray through a pixel's centre.
     pub fn ray(&self, pixel: [u32; 2]) -> Ray {
-        let middle = DVec2::from(self.size.map(f64::from)) / 2.0;
-        let offset = DVec2::from(pixel.map(f64::from)) + 0.5 - middle;
+        self.ray_through(DVec2::from(pixel.map(f64::from)) + 0.5)
+    }
+
+    /// Where a line in the world shows, in pixels from the top left. What lies at or behind the
+    /// eye is cut off.
+    pub fn line_on_screen(&self, ends: [DVec3; 2]) -> Option<[DVec2; 2]> {
+        let [mut a, mut b] = ends.map(|end| self.seen(end - self.eye()));
+        if self.is_perspective() {
+            let nearest = 1e-3 * a.z.max(b.z);
+            if nearest <= 0.0 {
+                return None;
+            }
+            let cut = a.lerp(b, (nearest - a.z) / (b.z - a.z));
+            a = if a.z < nearest { cut } else { a };
+            b = if b.z < nearest { cut } else { b };
+        }
+
+        let scale = DVec2::new(1.0, -1.0) * self.pixels_per_unit;
+        let pixels = [a, b].map(|end| self.middle() + self.on_screen(end) * scale);
+        pixels
+            .iter()
+            .all(|pixel| pixel.is_finite())
+            .then_some(pixels)
+    }
+
+    /// As `line_on_screen`, for a point.
+    pub fn pixel_of(&self, point: DVec3) -> Option<DVec2> {
+        self.line_on_screen([point; 2]).map(|[pixel, _]| pixel)
+    }
+
+    fn middle(&self) -> DVec2 {
+        DVec2::from(self.size.map(f64::from)) / 2.0
+    }
+
+    /// `place` is in pixels from the top left corner.
+    pub fn ray_through(&self, place: DVec2) -> Ray {
+        let offset = place - self.middle();
         let across =
             (self.axes.x_axis * offset.x - self.axes.y_axis * offset.y) / self.pixels_per_unit;
 
@@ -157,4 +192,12 @@ pub(crate) struct Ray {
     pub origin: DVec3,
     /// Of any length.
     pub direction: DVec3,
+}
+
+impl Ray {
+    /// Where it meets the plane through `point`. Not finite if it runs along that.
+    pub fn on_plane(self, point: DVec3, normal: DVec3) -> DVec3 {
+        let along = (point - self.origin).dot(normal) / self.direction.dot(normal);
+        self.origin + self.direction * along
+    }
 }

@@ -27,6 +27,12 @@ pub(super) struct Sphere {
     radius: f64,
 }
 
+impl Sphere {
+    fn is_finite(&self) -> bool {
+        self.center.is_finite() && self.radius.is_finite()
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Framing {
     Sphere(Sphere),
@@ -40,7 +46,7 @@ pub(super) enum Framing {
 impl Framing {
     pub fn of(stage: Stage) -> Self {
         let objects = 0..stage.scene.objects.len();
-        Self::of_lone_image(stage).unwrap_or_else(|| Self::Sphere(enclose(stage, objects, None)))
+        Self::of_lone_image(stage).unwrap_or_else(|| Self::Sphere(enclose(stage, objects)))
     }
 
     fn of_lone_image(stage: Stage) -> Option<Self> {
@@ -123,8 +129,55 @@ fn place(camera: &mut Camera, target: DVec3, back: DVec3, distance: f64) {
     camera.far = camera.far.max(distance * 100.0);
 }
 
-/// A sphere about the visible ones of `objects`: at one time, or over the whole timeline.
-pub(super) fn enclose(stage: Stage, objects: Range<usize>, time: Option<f64>) -> Sphere {
+/// A sphere about the visible ones of `objects` at one time, without any huge floor or sky.
+pub(super) fn enclose_subject(
+    stage: Stage,
+    objects: impl Iterator<Item = usize>,
+    time: f64,
+) -> Sphere {
+    /// A backdrop is so many times as large as all the rest.
+    const HUGE: f64 = 2.0;
+    /// A floor, four walls, a ceiling and a sky.
+    const MOST_BACKDROPS: usize = 7;
+
+    let mut spheres = Vec::new();
+    for object in objects.filter(|object| stage.scene.objects[*object].visible) {
+        let mut own = Vec::new();
+        add_spheres(stage, object, time, &mut own);
+        own.retain(Sphere::is_finite);
+        spheres.extend(own.into_iter().map(|sphere| (sphere, object)));
+    }
+    spheres.sort_by(|a, b| b.0.radius.total_cmp(&a.0.radius));
+    let (spheres, objects): (Vec<Sphere>, Vec<usize>) = spheres.into_iter().unzip();
+
+    let mut left_out = 0;
+    for count in 1..spheres.len().min(MOST_BACKDROPS + 1) {
+        let rest = around_spheres(&spheres[count..]);
+        if !is_backdrop(stage, objects[count - 1], time, spheres[count - 1], rest) {
+            break;
+        }
+        if spheres[count - 1].radius > HUGE * rest.radius {
+            left_out = count;
+        }
+    }
+    around_spheres(&spheres[left_out..])
+}
+
+/// Whether an object is a slab, or holds the `rest` deep within it.
+fn is_backdrop(stage: Stage, object: usize, time: f64, own: Sphere, rest: Sphere) -> bool {
+    let body = &stage.scene.objects[object].body;
+    let Some(mesh) = body.as_mesh() else {
+        return matches!(body, Body::Billboard(_));
+    };
+    let axes = stage.transform(object, time).matrix3;
+    let scale = DVec3::from([0, 1, 2].map(|axis| axes.col(axis).length()));
+    let size = (mesh.extent.bounds.max - mesh.extent.bounds.min) * scale;
+    let is_slab = size.min_element() < size.max_element() / 4.0;
+    is_slab || own.center.distance(rest.center) + rest.radius < own.radius / 4.0
+}
+
+/// A sphere about the visible ones of `objects`, over the whole timeline.
+fn enclose(stage: Stage, objects: Range<usize>) -> Sphere {
     let mut spheres = Vec::new();
     for number in objects {
         let object = &stage.scene.objects[number];
@@ -132,10 +185,9 @@ pub(super) fn enclose(stage: Stage, objects: Range<usize>, time: Option<f64>) ->
             continue;
         }
 
-        let times = match (time, &object.body) {
-            (Some(time), _) => vec![time],
-            (None, Body::Emitter(emitter)) => emitter_times(stage, number, emitter),
-            (None, _) => motion_times(stage, number),
+        let times = match &object.body {
+            Body::Emitter(emitter) => emitter_times(stage, number, emitter),
+            _ => motion_times(stage, number),
         };
         // What a negative `delay` puts before the timeline is never seen.
         let mut lineage = stage.scene.lineage(number);
@@ -146,7 +198,7 @@ pub(super) fn enclose(stage: Stage, objects: Range<usize>, time: Option<f64>) ->
         }
     }
 
-    spheres.retain(|sphere| sphere.center.is_finite() && sphere.radius.is_finite());
+    spheres.retain(Sphere::is_finite);
     around_spheres(&spheres)
 }
 

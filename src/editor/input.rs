@@ -2,9 +2,12 @@
 
 use glam::{DMat3, DVec2, DVec3};
 
-use super::{Pick, Picker, Viewer, framing, navigate, pick};
+use super::{Edit, Owner, Pick, Picker, Viewer, framing, navigate, pick};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Outcome};
+use crate::document::change::Change;
+use crate::document::spelling;
+use crate::draws::View;
 use crate::scene::camera::Camera;
 use crate::scene::placement::{angles, quaternion};
 
@@ -13,15 +16,21 @@ use crate::scene::placement::{angles, quaternion};
 pub(crate) enum Input {
     /// Picks, and takes hold of the object or, on the background, of the camera.
     Press([u32; 2]),
+    PressToOrbit([u32; 2]),
     PressToPan([u32; 2]),
     MoveTo([i64; 2]),
     Release,
-    Wheel(f64),
+    /// Zooms in by so many notches, on this pixel.
+    Wheel(f64, [u32; 2]),
     Select(Option<usize>),
     NextCamera,
     FrameSelection,
     ResetCamera,
+    ToggleHidden(usize),
+    ToggleSolo(usize),
+    /// These two are for drags that no `Draft` has taken.
     Undo,
+    Redo,
 }
 
 pub(super) struct Drag {
@@ -52,10 +61,14 @@ impl Viewer {
         match input {
             Input::Press(pixel) => return self.press(picker, pixel).map(Some),
             Input::PressToPan(pixel) => self.start_drag(pixel, Grip::Pan(self.current_camera())),
+            Input::PressToOrbit(pixel) => {
+                self.start_drag(pixel, Grip::Orbit(self.current_camera()))
+            }
             Input::MoveTo([x, y]) => self.drag_to(DVec2::new(x as f64, y as f64))?,
             Input::Release => self.release(),
-            Input::Wheel(notches) => {
-                self.moved_camera = Some(navigate::zoom(&self.current_camera(), notches));
+            Input::Wheel(notches, pixel) => {
+                let view = View::new(self.current_camera(), self.size);
+                self.moved_camera = Some(navigate::zoom_on(&view, notches, pixel));
             }
             Input::Select(object) => self.selection = object,
             Input::NextCamera => {
@@ -67,13 +80,56 @@ impl Viewer {
                 self.moved_camera = None;
                 self.frame_afresh();
             }
+            Input::ToggleHidden(object) => self.visibility.toggle_hidden(object),
+            Input::ToggleSolo(object) => self.visibility.toggle_solo(object),
             Input::Undo => {
-                if let Some(before) = self.undo.pop() {
-                    self.rotate(before.object, before.rotation);
-                }
+                let undone = self.undo.pop().map(|before| self.swap_rotation(before));
+                self.redo.extend(undone);
+            }
+            Input::Redo => {
+                let redone = self.redo.pop().map(|after| self.swap_rotation(after));
+                self.undo.extend(redone);
             }
         }
         Ok(None)
+    }
+
+    /// Returns the rotation that the object had.
+    fn swap_rotation(
+        &mut self,
+        ObjectRotation { object, rotation }: ObjectRotation,
+    ) -> ObjectRotation {
+        let had = self.stage().rotation(object, self.scene_time());
+        self.rotate(object, rotation);
+        ObjectRotation {
+            object,
+            rotation: had,
+        }
+    }
+
+    /// The last drag, as an edit. The object stays turned until `forget_turns`.
+    pub fn take_turn(&mut self) -> Option<Edit> {
+        let object = self.undo.pop()?.object;
+        let value = spelling::tuple(&self.stage().fixed_rotation(object)?.to_array());
+        let steps = vec!["rotation".into()];
+        Some(Edit::single(
+            Owner::Object(object),
+            steps,
+            Change::Set(value),
+        ))
+    }
+
+    /// Gives each object the rotation that the scene states, unless it is being dragged.
+    pub fn forget_turns(&mut self) {
+        let held = match self.drag.as_ref().map(|drag| &drag.grip) {
+            Some(Grip::Object(held)) => Some(held.object),
+            _ => None,
+        };
+        let count = self.rotations.len();
+        self.rotations.retain(|object, _| Some(*object) == held);
+        if self.rotations.len() < count {
+            self.memories.clear();
+        }
     }
 
     fn press(&mut self, picker: &impl Picker, pixel: [u32; 2]) -> Outcome<Pick> {
@@ -137,6 +193,7 @@ impl Viewer {
             && self.stage().fixed_rotation(before.object) != Some(before.rotation)
         {
             self.undo.push(before);
+            self.redo.clear();
         }
     }
 
@@ -171,7 +228,8 @@ impl Viewer {
             Some(object) => object..self.scene.objects[object].end,
             None => 0..self.scene.objects.len(),
         };
-        let sphere = framing::enclose(self.stage(), objects, Some(self.time));
+        let shown = objects.filter(|object| !self.visibility.hides(&self.scene, *object));
+        let sphere = framing::enclose_subject(self.stage(), shown, self.time);
 
         let mut camera = self.current_camera();
         framing::fit(&mut camera, sphere, self.size);

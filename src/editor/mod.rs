@@ -1,29 +1,41 @@
-//! What someone looking at a scene can change: time, camera, selection and rotations.
+//! What someone looking at a scene can change: time, camera, selection, and through a `Draft`
+//! any field.
 //!
 //! It needs no window, and the mouse and the flags drive it through the same `Input`. It calls the
 //! renderer, which knows nothing of it; with another `Picker` it runs without GL.
 
 mod blank;
 mod clock;
+mod draft;
+mod edits;
 mod framing;
+mod guides;
+mod handles;
 mod input;
 mod navigate;
 mod pick;
 mod reload;
 pub(crate) mod report;
 mod save;
+mod stored_view;
+mod visibility;
 
 use std::cell::OnceCell;
 use std::sync::Arc;
 
 pub(crate) use blank::Fullness;
 pub(crate) use clock::Clock;
+pub(crate) use draft::Draft;
+pub(crate) use edits::{Edit, Owner};
 use framing::Framing;
+pub(crate) use guides::GuideKind;
+pub(crate) use handles::{Grip, Handle, HandleDrag, Handles, Tool};
 use image::RgbaImage;
 pub(crate) use input::Input;
 use input::{Drag, ObjectRotation};
 pub(crate) use pick::{Pick, Picker};
-use save::Saved;
+use rustc_hash::FxHashMap;
+use visibility::Visibility;
 
 use crate::base::error::Outcome;
 use crate::draws::{self, View};
@@ -44,9 +56,13 @@ pub(crate) struct Viewer {
     framing: OnceCell<Framing>,
     selection: Option<usize>,
     rotations: Rotations,
-    saved: Saved,
-    /// How things stood before each drag, with the latest last.
+    /// How things stood before each drag, with the latest last. A `Draft` takes these over, so
+    /// they only pile up for a model that has no scene file.
     undo: Vec<ObjectRotation>,
+    redo: Vec<ObjectRotation>,
+    pub visibility: Visibility,
+    /// By emitter, in the picture last drawn.
+    pub particle_counts: FxHashMap<usize, usize>,
     drag: Option<Drag>,
     memories: Memories,
 }
@@ -62,8 +78,10 @@ impl Viewer {
             framing: OnceCell::new(),
             selection: None,
             rotations: Rotations::new(),
-            saved: Saved::default(),
             undo: Vec::new(),
+            redo: Vec::new(),
+            visibility: Visibility::default(),
+            particle_counts: FxHashMap::default(),
             drag: None,
             memories: Memories::default(),
         }
@@ -113,7 +131,9 @@ impl Viewer {
     /// Draws what the viewer sees. Its scene must be the one that `renderer` last accepted.
     pub fn draw(&mut self, renderer: &mut Renderer, finish: Finish) -> Outcome<Counts> {
         let (world, view) = self.sight()?;
-        renderer.draw(&world, &view, finish)
+        let counts = renderer.draw(&world, &view, finish);
+        self.particle_counts = world.particle_counts();
+        counts
     }
 
     /// Each pickable object in its `id_color`, on black.
@@ -136,7 +156,8 @@ impl Viewer {
             scene: &self.scene,
             rotations: &self.rotations,
         };
-        let world = World::new(stage, self.time, &mut self.memories)?;
+        let is_hidden = |object| self.visibility.hides(&self.scene, object);
+        let world = World::without(is_hidden, stage, self.time, &mut self.memories)?;
         draws::check_memory(&world)?;
 
         let view = view.fitted_to(&world);

@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 
 use glam::{DMat3, DQuat, DVec2};
 
+use crate::draws::View;
 use crate::scene::camera::{Camera, Projection};
 
 /// Radians for each picture height.
@@ -59,8 +60,24 @@ pub(super) fn pan(camera: &Camera, drag: DVec2) -> Camera {
     }
 }
 
+/// What is under `pixel` at the target's depth stays there.
+pub(super) fn zoom_on(view: &View, notches: f64, pixel: [u32; 2]) -> Camera {
+    let camera = &view.camera;
+    let mut zoomed = zoom(camera, notches);
+
+    let ray = view.ray_through(DVec2::from(pixel.map(f64::from)));
+    let aside = ray.on_plane(camera.target, view.axes.z_axis) - camera.target;
+    let factor = zoomed.height_at(zoomed.distance()) / camera.height_at(camera.distance());
+    let shift = aside * (1.0 - factor);
+    if shift.is_finite() {
+        zoomed.position += shift;
+        zoomed.target += shift;
+    }
+    zoomed
+}
+
 /// Positive `notches` move in. The clipping planes follow, so the target never leaves them.
-pub(super) fn zoom(camera: &Camera, notches: f64) -> Camera {
+fn zoom(camera: &Camera, notches: f64) -> Camera {
     let factor = ZOOM_PER_NOTCH.powf(notches.clamp(-20.0, 20.0));
     let mut zoomed = camera.clone();
 

@@ -12,18 +12,21 @@ use crate::world::{Rotations, Stage};
 impl Viewer {
     /// What the scene's author changed wins over what was changed here.
     pub fn replace_scene(&mut self, scene: Arc<Scene>) {
+        self.replace_with_edited(scene);
+        self.framing.take();
+    }
+
+    /// For the user's own edits, during which the framing camera must hold still.
+    pub fn replace_with_edited(&mut self, scene: Arc<Scene>) {
         let old = mem::replace(&mut self.scene, scene);
         self.carry_objects_over(&old);
         self.carry_camera_over(&old);
-
-        self.framing.take();
         self.memories.clear();
     }
 
     fn carry_objects_over(&mut self, old: &Scene) {
         let new = &self.scene;
         let dragged = mem::take(&mut self.rotations);
-        let saved = mem::take(&mut self.saved);
 
         // Matching is slow in a large scene, and needless if nothing was selected or turned.
         let successors = LazyCell::new(|| match_objects(old, new));
@@ -32,8 +35,7 @@ impl Viewer {
             let successor = successors[object]?;
             let in_file = new.objects[successor].placement.rotation.fixed()?;
             let is_ours = Some(in_file) == old.objects[object].placement.rotation.fixed()
-                || dragged.get(&object) == Some(&in_file)
-                || saved.rotations.get(&object) == Some(&in_file);
+                || dragged.get(&object) == Some(&in_file);
             is_ours.then_some(successor)
         };
 
@@ -45,11 +47,13 @@ impl Viewer {
             }
         }
 
-        for mut step in mem::take(&mut self.undo) {
-            if let Some(successor) = unless_edited(step.object) {
-                step.object = successor;
-                self.undo.push(step);
-            }
+        for steps in [&mut self.undo, &mut self.redo] {
+            steps.retain_mut(|step| {
+                let successor = unless_edited(step.object);
+                successor
+                    .inspect(|successor| step.object = *successor)
+                    .is_some()
+            });
         }
 
         if let Some(drag) = &mut self.drag
@@ -62,6 +66,7 @@ impl Viewer {
         }
 
         self.selection = self.selection.and_then(|object| successors[object]);
+        self.visibility.renumber(|object| successors[object]);
     }
 
     /// Keeps the camera with the same name, or else the one in the same place in the list.

@@ -1,13 +1,14 @@
 use glam::{DVec2, DVec3};
 
-use super::{Input, Picker, Viewer};
+use super::{GuideKind, Input, Picker, Viewer};
+use crate::base::bounds::Bounds;
 use crate::base::error::Outcome;
 use crate::draws::View;
 use crate::render::Intersection;
 use crate::scene::Scene;
 use crate::world::World;
 
-fn viewer(text: &str) -> Viewer {
+pub(super) fn viewer(text: &str) -> Viewer {
     Viewer::new(Scene::parse(text).into(), [200, 200], 0.0)
 }
 
@@ -101,7 +102,7 @@ fn the_camera_orbits_pans_zooms_and_returns() {
     send(&mut viewer, Input::Release);
     assert!(is_at(&viewer, [-1.0, 2.0, 5.0]));
 
-    send(&mut viewer, Input::Wheel(1.0));
+    send(&mut viewer, Input::Wheel(1.0, [100, 100]));
     assert!(viewer.current_camera().distance() < 5.0);
 
     send(&mut viewer, Input::NextCamera);
@@ -143,7 +144,7 @@ fn a_reload_keeps_the_users_changes_unless_the_file_changes_the_same_thing() {
     };
     let mut viewer = viewer(&text(5.0, 0.0, ""));
     drag(&mut viewer, Some(0), [50, 0]);
-    send(&mut viewer, Input::Wheel(3.0));
+    send(&mut viewer, Input::Wheel(3.0, [100, 100]));
     let moved = viewer.current_camera();
 
     viewer.replace_scene(Scene::parse(&text(5.0, 0.0, "Group(),")).into());
@@ -189,11 +190,98 @@ fn the_clipping_planes_keep_up_with_any_zoom() {
         let mut viewer = viewer(&format!(
             "(cameras: [(position: (0, 0, 5))], objects: [{boxes}])"
         ));
-        send(&mut viewer, Input::Wheel(notches));
-        send(&mut viewer, Input::Wheel(notches));
+        send(&mut viewer, Input::Wheel(notches, [100, 100]));
+        send(&mut viewer, Input::Wheel(notches, [100, 100]));
 
         let camera = viewer.sight().unwrap().1.camera;
         assert!(camera.near < camera.position.z - 0.0005, "{camera:?}");
         assert!(camera.far > camera.position.z + 3500.0, "{camera:?}");
     }
+}
+
+#[test]
+fn zooming_keeps_what_is_under_the_pointer() {
+    for projection in ["Perspective(90)", "Orthographic(10)"] {
+        let camera = format!("(position: (0, 0, 5), projection: {projection})");
+        let mut viewer = viewer(&format!("(cameras: [{camera}])"));
+        send(&mut viewer, Input::Wheel(4.0, [160, 80]));
+
+        // A unit at the target was 20 pixels.
+        let view = View::new(viewer.current_camera(), viewer.size);
+        let pixel = view.pixel_of(DVec3::new(3.0, 1.0, 0.0)).unwrap();
+        assert!(pixel.abs_diff_eq(DVec2::new(160.0, 80.0), 1e-9), "{pixel}");
+        assert!(view.pixels_per_unit(view.camera.distance()) > 30.0);
+    }
+}
+
+#[test]
+fn framing_leaves_out_a_huge_floor_or_sky_but_no_large_subject() {
+    let distance_with = |more: &str| {
+        let mut viewer = viewer(&format!("(objects: [Mesh(geometry: Sphere(1)), {more}])"));
+        send(&mut viewer, Input::FrameSelection);
+        viewer.current_camera().distance()
+    };
+    let alone = distance_with("");
+
+    let floor = "Mesh(geometry: Box(), scale: (100, 1, 100), position: (0, -2, 0))";
+    assert!((distance_with(floor) - alone).abs() < 1e-9);
+    let under_sky = distance_with(&format!("{floor}, Mesh(geometry: Sphere(500))"));
+    assert!((under_sky - alone).abs() < 1e-9);
+    assert!(distance_with("Mesh(geometry: Sphere(10), position: (11, 0, 0))") > 10.0 * alone);
+}
+
+#[test]
+fn hiding_and_solo_leave_objects_out_and_follow_them_through_a_reload() {
+    let objects = r#"Group(name: "a", children: [Emitter(name: "b")]), Billboard(name: "c"), Point(name: "d")"#;
+    let mut viewer = viewer(&format!("(objects: [{objects}])"));
+    let shown = |viewer: &mut Viewer| -> String {
+        let (world, _) = viewer.sight().unwrap();
+        world
+            .shown()
+            .map(|(_, object)| object.name.as_str())
+            .collect()
+    };
+
+    send(&mut viewer, Input::ToggleHidden(0));
+    assert_eq!(shown(&mut viewer), "cd");
+    send(&mut viewer, Input::ToggleSolo(1));
+    assert_eq!(shown(&mut viewer), "bd");
+
+    viewer.replace_scene(
+        Scene::parse(&format!(r#"(objects: [Group(name: "x"), {objects}])"#)).into(),
+    );
+    assert_eq!(shown(&mut viewer), "bd");
+    send(&mut viewer, Input::ToggleSolo(2));
+    assert_eq!(shown(&mut viewer), "xcd");
+}
+
+#[test]
+fn guides_lie_where_the_shape_the_force_and_the_floor_are() {
+    let emitter = "Emitter(position: (1, 2, 3), scale: 2, shape: Ring(0.5), speed: 0,
+        forces: [Attractor((4, 0, 0), 1, 3)], floor: Kill(-1))";
+    let mut viewer = viewer(&format!("(objects: [{emitter}])"));
+    send(&mut viewer, Input::Select(Some(0)));
+
+    let bounds_of = |kind| {
+        let guides = viewer
+            .guides()
+            .into_iter()
+            .filter(|guide| guide.kind == kind);
+        Bounds::around(guides.flat_map(|guide| guide.points))
+    };
+    let ring = bounds_of(GuideKind::Shape);
+    assert!(
+        ring.min.abs_diff_eq([0.0, 2.0, 2.0].into(), 0.01)
+            && ring.max.abs_diff_eq([2.0, 2.0, 4.0].into(), 0.01)
+    );
+    assert!(
+        bounds_of(GuideKind::Force)
+            .max
+            .abs_diff_eq([7.0, 3.0, 3.0].into(), 0.01)
+    );
+    assert!(
+        bounds_of(GuideKind::Floor)
+            .center()
+            .abs_diff_eq([1.0, -1.0, 3.0].into(), 1e-9)
+    );
 }

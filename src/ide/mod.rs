@@ -2,6 +2,7 @@
 //! knows a protocol.
 
 mod catalog;
+pub(crate) mod form;
 mod json;
 #[cfg(test)]
 mod manual;

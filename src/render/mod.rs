@@ -35,6 +35,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Outcome;
 use crate::draws::{DrawList, View};
 use crate::gl::{Framebuffer, Gl};
+use crate::scene::object::Body;
 use crate::world::World;
 
 /// How a picture is finished.
@@ -46,6 +47,10 @@ pub(crate) struct Finish {
     pub checkerboard: bool,
     /// The object that gets a line around it and its descendants.
     pub outlined: Option<usize>,
+    /// Leaves emitters out of that. A line around each particle hides what is being tuned.
+    pub spares_particles: bool,
+    /// Draws a grid on the plane y = 0.
+    pub grid: bool,
 }
 
 /// What one picture took.
@@ -122,6 +127,7 @@ impl Renderer {
             targets,
             background,
             shows_sky,
+            shows_grid: finish.grid,
         };
         let mut draw_calls = color_pass.run(device, list)?;
 
@@ -161,7 +167,15 @@ impl Renderer {
         if let Some(object) = finish.outlined {
             let canvas = targets.index(&device.gl)?;
             let selected = ObjectFilter::family(scene, object);
-            IndexPass::whole(canvas, selected).run(device, list)?;
+            let spared = finish.spares_particles.then(|| {
+                let family = object..scene.objects[object].end;
+                let largest_point = painter::largest_point(device.gl.limits(), size);
+                DrawList::of_some(list.world, list.view, largest_point, |number| {
+                    family.contains(&number)
+                        && !matches!(scene.objects[number].body, Body::Emitter(_))
+                })
+            });
+            IndexPass::whole(canvas, selected).run(device, spared.as_ref().unwrap_or(list))?;
 
             let outline_pass = OutlinePass {
                 index: canvas.color(),

@@ -25,6 +25,15 @@ pub(crate) struct Request {
     /// Made in this order, before the scene is read.
     pub assignments: Vec<Assignment>,
     pub model: ModelFlags,
+    pub unsaved: Option<Unsaved>,
+}
+
+/// Edits to the scene's file that are not in it.
+#[derive(Clone)]
+pub(crate) struct Unsaved {
+    /// What they were made to. Once the file holds anything else, that is loaded.
+    pub file: Arc<Source>,
+    pub text: Arc<str>,
 }
 
 impl Request {
@@ -35,6 +44,7 @@ impl Request {
             shader_dir: None,
             assignments: Vec::new(),
             model: ModelFlags::default(),
+            unsaved: None,
         }
     }
 }
@@ -48,6 +58,8 @@ pub(crate) struct Loaded {
     /// rest.
     pub shaders: Vec<Arc<Shader>>,
     pub builtins: Option<Arc<Builtins>>,
+    /// The scene's own file as it was read, if it is a scene file.
+    pub file: Option<Arc<Source>>,
     /// Every path that was read or looked for.
     pub records: Vec<Record>,
 }
@@ -80,14 +92,24 @@ fn open(files: &Files, request: &Request) -> Result<Loaded> {
                 Some(format) => format,
                 None => {
                     request.model.check_unused(&path)?;
-                    let source = Source::decode(&path, bytes);
-                    return Ok(load_source(files, source, request, CloudReading::OF_SCENES));
+                    return Ok(load_file(files, Source::decode(&path, bytes), request));
                 }
             }
         }
     };
 
     lone::load(files, &path, format, request)
+}
+
+fn load_file(files: &Files, file: Source, request: &Request) -> Loaded {
+    let unsaved = request.unsaved.as_ref();
+    let text = unsaved.filter(|unsaved| unsaved.file.text == file.text);
+    let source = file.with_text(text.map_or(&file.text, |unsaved| &unsaved.text));
+
+    Loaded {
+        file: Some(Arc::new(file)),
+        ..load_source(files, source, request, CloudReading::OF_SCENES)
+    }
 }
 
 pub(super) fn load_source(

@@ -27,7 +27,7 @@ pub(crate) mod sprite;
 use std::sync::Arc;
 
 pub(crate) use build::contents::Contents;
-pub(crate) use load::{Loaded, Request, load};
+pub(crate) use load::{Loaded, Request, Unsaved, load};
 pub(crate) use lone::ModelFlags;
 pub(crate) use matching::match_objects;
 pub(crate) use parts::USED_FIELDS;
@@ -55,6 +55,8 @@ pub(crate) struct Scene {
     pub lights: Vec<LightSpec>,
     /// The first is the scene's own file.
     pub scopes: Vec<Scope>,
+    /// For each scope, the text that it was read from, with any `set` in it.
+    pub texts: Vec<Arc<Source>>,
     /// In the file's order, so each comes straight before its descendants.
     pub objects: Vec<Object>,
     pub duration: f64,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use crate::asset::mesh::Mesh;
+use crate::base::bounds::Bounds;
 
 #[derive(Clone)]
 pub(crate) enum Shape {
@@ -21,6 +22,8 @@ pub(crate) enum Shape {
 /// Triangles to choose among by their area.
 pub(crate) struct Surface {
     origin: DVec3,
+    /// With the origin added.
+    pub bounds: Bounds,
     /// Each with the number of triangles in those before it.
     meshes: Vec<(usize, Arc<Mesh>)>,
     /// For each triangle, its area and that of all before it.
@@ -33,6 +36,7 @@ impl Surface {
         let mut meshes = Vec::new();
         let mut areas = Vec::new();
         let mut total = 0.0;
+        let mut bounds = Bounds::EMPTY;
         for mesh in parts.filter(|mesh| mesh.triangle_count() > 0) {
             let first = areas.len();
             for triangle in mesh.triangles() {
@@ -40,11 +44,14 @@ impl Surface {
                 total += (b - a).cross(c - a).length() / 2.0;
                 areas.push(total);
             }
+            let corners = Bounds::of(&mesh.positions).corners();
+            bounds = bounds.union(Bounds::around(corners.map(|corner| origin + corner)));
             meshes.push((first, mesh));
         }
 
         (total > 0.0 && total.is_finite()).then_some(Self {
             origin,
+            bounds,
             meshes,
             areas,
         })

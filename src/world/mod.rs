@@ -57,8 +57,19 @@ pub(crate) struct World<'a> {
 }
 
 impl<'a> World<'a> {
-    /// It fails only if memory runs out, or too many lights are there at once.
+    #[cfg(test)]
     pub fn new(stage: Stage<'a>, time: f64, memories: &mut Memories) -> Result<Self> {
+        Self::without(|_| false, stage, time, memories)
+    }
+
+    /// Those objects are left out that `is_hidden` holds for. It fails only if memory runs out, or
+    /// too many lights are there at once.
+    pub fn without(
+        is_hidden: impl Fn(usize) -> bool,
+        stage: Stage<'a>,
+        time: f64,
+        memories: &mut Memories,
+    ) -> Result<Self> {
         let scene = stage.scene;
         let time = scene.clock_at(time);
         let placed = stage.place_all(time);
@@ -68,11 +79,11 @@ impl<'a> World<'a> {
         let mut ribbons = FxHashMap::default();
         let mut poses = FxHashMap::default();
         for (number, (object, placed)) in scene.objects.iter().zip(&placed).enumerate() {
-            let mut shows =
-                object.visible && placed.reading.is_present && !is_flat(&placed.transform);
+            let is_visible = object.visible && !is_hidden(number);
+            let mut shows = is_visible && placed.reading.is_present && !is_flat(&placed.transform);
 
             if let Body::Emitter(emitter) = &object.body
-                && object.visible
+                && is_visible
             {
                 // Particles from the lap before may be there before their emitter is.
                 let simulation = stage.simulation(number, emitter, time);
@@ -80,7 +91,7 @@ impl<'a> World<'a> {
                 let memory = memories.entry(number).or_default();
                 swarms.insert(number, Swarm::gather(scene, &simulation, memory)?);
             }
-            if let Some(ribbon) = object.visible.then(|| stage.ribbon(number, time)).flatten() {
+            if let Some(ribbon) = is_visible.then(|| stage.ribbon(number, time)).flatten() {
                 shows = true;
                 ribbons.insert(number, ribbon);
             }
@@ -140,6 +151,15 @@ impl<'a> World<'a> {
         let objects = self.swarms.keys().chain(self.ribbons.keys());
         let ribbons = objects.flat_map(|object| self.ribbons(*object));
         ribbons.map(|ribbon| ribbon.points.len()).sum()
+    }
+
+    /// Of each emitter that is simulated, with its children's.
+    pub fn particle_counts(&self) -> FxHashMap<usize, usize> {
+        let count = |swarms: &[Swarm]| swarms.iter().map(|swarm| swarm.particles.len()).sum();
+        let emitters = self.swarms.iter();
+        emitters
+            .map(|(object, swarms)| (*object, count(swarms)))
+            .collect()
     }
 
     pub fn particle_count(&self) -> usize {

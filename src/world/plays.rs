@@ -256,7 +256,7 @@ impl Play<'_> {
 }
 
 impl Stage<'_> {
-    pub(super) fn pose(self, object: usize, time: f64) -> Pose {
+    pub fn pose(self, object: usize, time: f64) -> Pose {
         let holder = self.scene.scopes[self.scene.objects[object].scope].holder;
         Pose {
             transform: self.transform(object, time),

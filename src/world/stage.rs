@@ -62,7 +62,7 @@ impl<'a> Stage<'a> {
     }
 
     /// An object's rotation and spin, in its parent's space.
-    pub(super) fn turn(self, object: usize, time: f64) -> DQuat {
+    pub fn turn(self, object: usize, time: f64) -> DQuat {
         let dragged = self.rotations.get(&object).copied();
         let placement = &self.scene.objects[object].placement;
         placement.turn(dragged, self.playhead(object, time))

@@ -20,6 +20,8 @@ mod faults;
 mod finish;
 mod harness;
 mod inputs;
+#[cfg(target_os = "linux")]
+mod inspector;
 mod layers;
 mod limits;
 mod lone_files;

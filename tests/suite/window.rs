@@ -1,4 +1,4 @@
-//! A real window, on an X server of its own, driven by xdotool.
+//! The window: its picture, its clock and its reloads.
 
 use std::process::Command;
 use std::time::Instant;
@@ -11,164 +11,6 @@ use crate::harness::*;
 const DRAG_BY_MOUSE: &str =
     "mousemove 100 100 mousedown 1 mousemove 120 90 mousemove 150 130 mouseup 1";
 const DRAG_BY_FLAG: &str = "--drag 100,100,150,130";
-
-/// Large enough for every panel.
-const LARGE: [u32; 2] = [800, 500];
-
-/// An X server, which keeps its screen in a file of the test's folder.
-struct Server {
-    _process: Background,
-    display: String,
-}
-
-impl Server {
-    fn start(folder: &Folder) -> Self {
-        let mut command = Command::new("Xvfb");
-        command
-            .args(["-displayfd", "1", "-screen", "0", "900x600x24"])
-            .args(["-nolisten", "tcp", "-nocursor", "-noreset"])
-            .arg("-fbdir")
-            .arg(folder.path(""));
-
-        // It prints the number of its display once it is ready.
-        let process = Background::start(&mut command);
-        Self {
-            display: format!(":{}", process.next_line()),
-            _process: process,
-        }
-    }
-
-    /// Returns what it prints.
-    fn xdotool(&self, arguments: &str) -> String {
-        let mut command = Command::new("xdotool");
-        command.args(arguments.split(' '));
-
-        let run = Run::of(command.env("DISPLAY", &self.display));
-        run.text().trim().to_owned()
-    }
-}
-
-/// A window on `a.ron`, at the top left of the screen. The fields are dropped in this order.
-struct Desktop {
-    app: Background,
-    server: Server,
-    window_id: String,
-    folder: Folder,
-}
-
-impl Desktop {
-    /// At 200x200, unless `flags` say otherwise.
-    fn open(folder: Folder, flags: &str) -> Self {
-        Self::open_at_scale(folder, flags, 1)
-    }
-
-    fn open_at_scale(folder: Folder, flags: &str, scale: u32) -> Self {
-        let server = Server::start(&folder);
-        let mut command = folder.command(&format!("a.ron --size 200x200 {flags}"));
-        command
-            .env("DISPLAY", &server.display)
-            .env("WINIT_X11_SCALE_FACTOR", scale.to_string());
-        let app = Background::start(&mut command);
-
-        let mut window_id = String::new();
-        wait_until("the window opens", || {
-            window_id = server.xdotool("search --onlyvisible --name a.ron");
-            !window_id.is_empty()
-        });
-        server.xdotool(&format!("windowfocus {window_id}"));
-
-        Self {
-            app,
-            server,
-            window_id,
-            folder,
-        }
-    }
-
-    fn xdotool(&self, arguments: &str) -> String {
-        self.server.xdotool(arguments)
-    }
-
-    fn screen(&self) -> Screen {
-        Screen::from_xwd(self.folder.read("Xvfb_screen0"))
-    }
-
-    /// Waits until the window shows the very pixels of a capture with these flags.
-    #[track_caller]
-    fn comes_to_match(&self, flags: &str) {
-        let expected = self.folder.shoot(flags);
-        wait_until(&format!("the window matches `{flags}`"), || {
-            self.screen().shows(&expected)
-        });
-    }
-
-    /// The time of the picture on screen, as a click reports it. It needs `--dump-selection`.
-    fn time(&self) -> f64 {
-        self.xdotool("mousemove 2 2 click 1");
-        let line: Value = serde_json::from_str(&self.app.next_line()).unwrap();
-        line["time"].as_f64().unwrap()
-    }
-
-    fn is_marked_unsaved(&self) -> bool {
-        let title = self.xdotool(&format!("getwindowname {}", self.window_id));
-        title.contains("unsaved")
-    }
-
-    #[track_caller]
-    fn comes_to_be_unsaved(&self) {
-        wait_until("the title says `unsaved`", || self.is_marked_unsaved());
-    }
-
-    #[track_caller]
-    fn comes_to_be_saved(&self) {
-        wait_until("the title drops `unsaved`", || !self.is_marked_unsaved());
-    }
-}
-
-/// The server's screen at one moment.
-struct Screen {
-    xwd: Vec<u8>,
-    /// In bytes.
-    pixels_start: usize,
-    row_length: usize,
-}
-
-impl Screen {
-    /// XWD has a header of big-endian 32-bit fields, then a colour map, then the pixels.
-    fn from_xwd(xwd: Vec<u8>) -> Self {
-        const HEADER_SIZE: usize = 0;
-        const BYTES_PER_LINE: usize = 12;
-        const COLOR_COUNT: usize = 19;
-        const BYTES_PER_COLOR: usize = 12;
-
-        let (fields, _) = xwd.as_chunks();
-        let field = |index: usize| u32::from_be_bytes(fields[index]) as usize;
-        Self {
-            pixels_start: field(HEADER_SIZE) + BYTES_PER_COLOR * field(COLOR_COUNT),
-            row_length: field(BYTES_PER_LINE),
-            xwd,
-        }
-    }
-
-    fn at(&self, x: u32, y: u32) -> [u8; 3] {
-        let start = self.pixels_start + y as usize * self.row_length + 4 * x as usize;
-        let bgr = &self.xwd[start..];
-        [bgr[2], bgr[1], bgr[0]]
-    }
-
-    /// Whether its top left is exactly this picture.
-    fn shows(&self, picture: &Picture) -> bool {
-        let mut pixels = picture.0.enumerate_pixels();
-        pixels.all(|(x, y, pixel)| pixel.0 == opaque(self.at(x, y)))
-    }
-
-    /// Whether a large window has the salmon red of an error's message anywhere.
-    fn has_error_text(&self) -> bool {
-        let [width, height] = LARGE;
-        let is_salmon = |[red, green, _]: [u8; 3]| red > 200 && (90..130).contains(&green);
-        (0..height).any(|y| (0..width).any(|x| is_salmon(self.at(x, y))))
-    }
-}
 
 /// A cube in the middle, a fountain beside it, and a second camera.
 fn cube() -> Folder {
@@ -240,6 +82,19 @@ fn the_mouse_orbits_pans_and_zooms_and_space_plays() {
     desktop.xdotool("mousemove 5 5 mousedown 1 mousemove 45 25 mouseup 1");
     desktop.comes_to_match("--drag 5,5,45,25");
 
+    // These two orbit although they start on the cube.
+    for [press, release] in [
+        ["mousedown 2", "mouseup 2"],
+        ["keydown alt mousedown 1", "mouseup 1 keyup alt"],
+    ] {
+        desktop.xdotool("key r");
+        wait_until("the camera is back", is_at_rest);
+        desktop.xdotool(&format!(
+            "mousemove 100 100 {press} mousemove 140 120 {release}"
+        ));
+        desktop.comes_to_match("--drag 5,5,45,25");
+    }
+
     for (what, input) in [
         ("it pans", "mousedown 3 mousemove 80 40 mouseup 3"),
         ("it zooms", "click 4"),
@@ -283,7 +138,7 @@ fn rotations_are_undone_saved_and_asked_about() {
     // Closing asks first, and Escape keeps the window open.
     desktop.xdotool(DRAG_BY_MOUSE);
     desktop.xdotool("key ctrl+q Escape ctrl+s");
-    desktop.app.wait_for("Rotations saved");
+    desktop.app.wait_for("Saved a.ron");
     desktop.comes_to_be_saved();
 
     let saved = desktop.folder.text("a.ron");
@@ -364,22 +219,20 @@ fn a_wrong_hook_shows_its_error_over_the_last_good_picture() {
 fn the_tree_selects_and_the_timeline_scrubs() {
     let desktop = Desktop::open(cube(), "--size 800x500 --paused");
 
-    // The picture is black there, panels are dark grey, and what is chosen is brown.
-    let red_at = |x, y| desktop.screen().at(x, y)[0];
-    let has_panel = |x, y| red_at(x, y) > 0;
-    let is_chosen = |x, y| red_at(x, y) > 140;
-
+    // The picture is black there, panels are dark grey, and the playhead is blue.
+    let has_panel = |x, y| desktop.screen().at(x, y)[0] > 0;
+    let has_playhead = |x| desktop.screen().at(x, 477) == [71, 124, 212];
     wait_until("the timeline shows", || has_panel(400, 484));
-    wait_until("the tree shows", || has_panel(100, 55));
+    wait_until("the tree shows", || has_panel(100, 77));
 
-    desktop.xdotool("mousemove 100 55 click 1");
-    wait_until("the first row is selected", || is_chosen(100, 55));
+    desktop.click(100, 77);
+    desktop.comes_to_be_lit(100, 77);
 
-    desktop.xdotool("mousemove 260 468 mousedown 1");
-    wait_until("the slider jumps", || is_chosen(210, 467));
-    assert!(!is_chosen(340, 467));
-    desktop.xdotool("mousemove 790 468");
-    wait_until("the slider follows", || is_chosen(340, 467));
+    // The ruler runs from 18 to 782.
+    desktop.xdotool("mousemove 400 468 mousedown 1");
+    wait_until("the playhead jumps", || has_playhead(400));
+    desktop.xdotool("mousemove 799 300");
+    wait_until("the playhead follows", || has_playhead(782));
 
     desktop.xdotool("mouseup 1 key Tab");
     desktop.comes_to_match("--size 800x500 --time 10 --select cube --highlight");
@@ -469,7 +322,7 @@ fn restart_on_save_follows_only_the_good_saves_of_the_artist() {
     desktop.app.wait_for("Restart on save: on");
     desktop.xdotool(&format!("{DRAG_BY_MOUSE} key ctrl+s"));
     desktop.app.next_line();
-    desktop.app.wait_for(LOADED);
+    desktop.app.wait_for("Saved a.ron");
     steps_to(1.2);
 
     save("Scene(bad", "a.ron:1:");
@@ -485,31 +338,31 @@ fn restart_on_save_follows_only_the_good_saves_of_the_artist() {
 
 #[test]
 fn the_timeline_sets_the_loop_restart_on_save_and_the_speed() {
-    const LOOP: u32 = 465;
-    const RESTART_ON_SAVE: u32 = 501;
-    const SPEED: u32 = 549;
+    const LOOP: u32 = 141;
+    const RESTART_ON_SAVE: u32 = 169;
+    const SPEED: u32 = 210;
 
     let desktop = Desktop::open(cube(), "--size 800x500 --paused");
     let click = |x, y| desktop.xdotool(&format!("mousemove {x} {y} click 1"));
     // What is chosen is brown, which has more red than any grey of a panel, and less than an icon.
     let is_chosen = |x, y| (140..160).contains(&desktop.screen().at(x, y)[0]);
     // Above the icon.
-    let is_lit = |x| is_chosen(x, 459);
+    let is_lit = |x| is_chosen(x, 435);
 
     wait_until("the loop is lit", || is_lit(LOOP));
     assert!(!is_lit(RESTART_ON_SAVE));
 
-    click(LOOP, 467);
+    click(LOOP, 443);
     desktop.app.wait_for("Loop: off");
     wait_until("the loop is dark", || !is_lit(LOOP));
 
-    click(RESTART_ON_SAVE, 467);
+    click(RESTART_ON_SAVE, 443);
     desktop.app.wait_for("Restart on save: on");
     wait_until("restart on save is lit", || is_lit(RESTART_ON_SAVE));
 
-    click(SPEED, 467);
-    wait_until("the menu marks normal speed", || is_chosen(SPEED + 10, 355));
-    click(SPEED, 403);
+    click(SPEED, 443);
+    wait_until("the menu marks normal speed", || is_chosen(SPEED + 10, 331));
+    click(SPEED, 379);
     desktop.app.wait_for("Speed: 0.25×");
 }
 

@@ -293,8 +293,8 @@ impl Job<'_> {
 
         let finish = Finish {
             transparent: plan.settings.transparent,
-            checkerboard: false,
             outlined: self.viewer.selection().filter(|_| plan.highlights),
+            ..Finish::default()
         };
         self.stats.draw(self.renderer, &mut self.viewer, finish)?;
         let picture = self.renderer.read_picture();
@@ -329,11 +329,10 @@ impl Job<'_> {
             warn("nothing is saved, as the picture does not match its reference");
             return Ok(());
         }
-        if self.plan.settings.assignments.is_empty() {
-            self.viewer.save_rotations(transaction)
-        } else {
-            self.viewer.save_all(transaction)
+        if self.plan.settings.assignments.is_empty() && !self.viewer.has_unsaved_rotations() {
+            return Ok(());
         }
+        self.viewer.save_all(transaction)
     }
 }
 

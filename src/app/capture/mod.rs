@@ -144,7 +144,8 @@ fn watch_all(plan: &Plan) -> Receiver<Delivery> {
 
     for (scene_index, scene) in plan.scenes.iter().enumerate() {
         let sender = sender.clone();
-        watch::spawn(plan.settings.request(scene), move |load| {
+        watch::spawn(plan.settings.request(scene), move |answer| {
+            let load = answer.load;
             sender.send(Delivery { scene_index, load }).is_ok()
         });
     }

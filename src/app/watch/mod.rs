@@ -25,39 +25,54 @@ const QUIET_TIME: Duration = Duration::from_millis(3);
 /// How long an emptied, deleted or locked file may take to come back before that is an error.
 const SLOWEST_SAVE: Duration = Duration::from_millis(350);
 
+/// A load, and the request that it answers.
+pub(crate) struct Answer {
+    pub load: TimedLoad,
+    /// As `Loader::load` returned it. The first request has 0.
+    pub request_number: u64,
+}
+
+/// The request that is waiting, with its number.
+type Wanted = Arc<Mutex<Option<(u64, Request)>>>;
+
 /// Lets a window ask the thread that loads for something else.
 pub(crate) struct Loader {
-    wanted: Arc<Mutex<Option<Request>>>,
+    wanted: Wanted,
     cues: SyncSender<()>,
+    requests_made: u64,
 }
 
 impl Loader {
-    /// It takes the place of any request that is still waiting.
-    pub fn load(&self, request: Request) {
-        *lock(&self.wanted) = Some(request);
+    /// It takes the place of any request that is still waiting. Returns its number.
+    pub fn load(&mut self, request: Request) -> u64 {
+        self.requests_made += 1;
+        *lock(&self.wanted) = Some((self.requests_made, request));
         let _ = self.cues.try_send(());
+        self.requests_made
     }
 }
 
 /// Loads on a thread of its own: at once, and after each change, until `deliver` returns false.
 pub(crate) fn spawn(
     mut request: Request,
-    mut deliver: impl FnMut(TimedLoad) -> bool + Send + 'static,
+    mut deliver: impl FnMut(Answer) -> bool + Send + 'static,
 ) -> Loader {
     let events = FolderEvents::new();
     let wanted = Arc::default();
     let loader = Loader {
         wanted: Arc::clone(&wanted),
         cues: events.cue_sender(),
+        requests_made: 0,
     };
 
     std::thread::spawn(move || {
         let files = Files::watched();
         let mut monitor = FileMonitor::new(&files, events, wanted);
+        let mut request_number = 0;
 
         loop {
             if let Some(next) = lock(&monitor.wanted).take() {
-                request = next;
+                (request_number, request) = next;
             }
             let load = TimedLoad::new(&files, &request);
             let mut records = load.loaded.records.clone();
@@ -66,7 +81,10 @@ pub(crate) fn spawn(
             let has_failed = load.loaded.scene.is_none();
             let is_premature = has_failed && monitor.is_save_under_way(&mut records);
             if !is_premature {
-                if !deliver(load) {
+                if !deliver(Answer {
+                    load,
+                    request_number,
+                }) {
                     return;
                 }
                 monitor.wait_for_change(&mut records, None);
@@ -82,12 +100,12 @@ struct FileMonitor<'a> {
     files: &'a Files,
     events: FolderEvents,
     /// A new request counts as a change.
-    wanted: Arc<Mutex<Option<Request>>>,
+    wanted: Wanted,
     working_folder: Option<PathBuf>,
 }
 
 impl<'a> FileMonitor<'a> {
-    fn new(files: &'a Files, events: FolderEvents, wanted: Arc<Mutex<Option<Request>>>) -> Self {
+    fn new(files: &'a Files, events: FolderEvents, wanted: Wanted) -> Self {
         Self {
             files,
             events,

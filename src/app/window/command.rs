@@ -1,21 +1,30 @@
 //! What the user can ask for, by mouse, key or panel.
 
-use crate::editor::Input;
+use std::path::PathBuf;
 
-#[derive(Clone, Copy)]
+use crate::editor::{Edit, Input, Tool};
+
+#[derive(Clone)]
 pub(super) enum WindowCommand {
     Session(SessionCommand),
     TogglePanels,
     ToggleHelp,
-    /// Asks first if there are unsaved rotations. The next three are the answers.
+    /// Asks first if there are unsaved edits. The next three are the answers.
+    Leave(Departure),
+    SaveAndLeave,
+    LeaveWithoutSaving,
+    Stay,
+}
+
+/// A way to leave the scene that is open.
+#[derive(Clone)]
+pub(super) enum Departure {
     Close,
-    SaveAndClose,
-    CloseWithoutSaving,
-    KeepOpen,
+    Open(PathBuf),
 }
 
 /// A command that needs a scene.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) enum SessionCommand {
     View(Input),
     TogglePause,
@@ -32,8 +41,24 @@ pub(super) enum SessionCommand {
     SetSpeed(f64),
     /// Of a model that is opened by itself. None puts it to rest.
     PlayClip(Option<usize>),
-    Save,
     Screenshot,
+    Edit(EditCommand),
+}
+
+#[derive(Clone)]
+pub(super) enum EditCommand {
+    Make(Edit),
+    /// The edits since the last of these were one drag, or one click.
+    EndDrag,
+    Undo,
+    Redo,
+    Save,
+    StoreView,
+    Use(Tool),
+    ToggleSnap,
+    /// While the key for it is held, snapping is the other way round.
+    FlipSnap(bool),
+    ToggleGrid,
 }
 
 impl From<SessionCommand> for WindowCommand {
@@ -42,8 +67,14 @@ impl From<SessionCommand> for WindowCommand {
     }
 }
 
+impl From<EditCommand> for WindowCommand {
+    fn from(command: EditCommand) -> Self {
+        SessionCommand::Edit(command).into()
+    }
+}
+
 impl From<Input> for WindowCommand {
     fn from(input: Input) -> Self {
-        Self::Session(SessionCommand::View(input))
+        SessionCommand::View(input).into()
     }
 }

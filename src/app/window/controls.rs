@@ -4,8 +4,8 @@ use glam::DVec2;
 use winit::event::{KeyEvent, MouseButton, MouseScrollDelta, WindowEvent};
 use winit::keyboard::{Key, KeyCode, ModifiersState, NamedKey, PhysicalKey};
 
-use super::command::{SessionCommand, WindowCommand};
-use crate::editor::Input;
+use super::command::{Departure, EditCommand, SessionCommand, WindowCommand};
+use crate::editor::{Input, Tool};
 
 /// Pixels that a held pointer must travel before a click becomes a drag.
 const DRAG_THRESHOLD: f64 = 3.0;
@@ -13,26 +13,40 @@ const DRAG_THRESHOLD: f64 = 3.0;
 const PIXELS_PER_NOTCH: f64 = 50.0;
 
 /// The keys, and what they do.
-pub(super) const HELP: [(&str, &str); 18] = [
+pub(super) const HELP: [(&str, &str); 23] = [
     ("Left click", "Select"),
     ("Left drag", "Turn an object, or orbit"),
-    ("Right or middle drag", "Pan"),
-    ("Wheel", "Zoom"),
+    ("Middle or Alt+left drag", "Orbit"),
+    ("Right or Shift+middle drag", "Pan"),
+    ("Wheel", "Zoom to the pointer"),
+    ("Q, G, T, S", "Trackball, move, turn, scale"),
+    ("Ctrl while dragging", "Snap, or do not"),
+    ("N", "Grid"),
     ("Space", "Pause or play"),
     ("Left, Right", "Step back, step on"),
     ("Home", "Restart"),
     ("L", "Loop, on or off"),
     ("A", "Restart on save, on or off"),
     ("-, +", "Slower, faster"),
-    ("C", "Next camera"),
+    ("C, V", "Next camera, store the view"),
     ("F", "Frame the selection"),
     ("R", "Back to the scene's camera"),
-    ("Ctrl+S, Ctrl+Z", "Save rotations, undo"),
+    ("Ctrl+S", "Save the edits"),
+    ("Ctrl+Z, Ctrl+Y", "Undo, redo"),
     ("F12", "Screenshot"),
     ("Tab, H", "Panels, this help"),
     ("Esc", "Deselect"),
     ("Ctrl+Q", "Close"),
 ];
+
+/// Where the keys go.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Focus {
+    Picture,
+    /// A field is being typed in, or a menu is open.
+    Panel,
+    Question,
+}
 
 #[derive(Default)]
 pub(super) struct Controls {
@@ -53,27 +67,25 @@ impl Controls {
     pub fn interpret(
         &mut self,
         event: &WindowEvent,
-        asks_to_close: bool,
+        focus: Focus,
         is_over_panel: impl Fn([f64; 2]) -> bool,
     ) -> Option<WindowCommand> {
         match event {
             WindowEvent::ModifiersChanged(modifiers) => {
                 self.modifiers = modifiers.state();
-                None
+                Some(EditCommand::FlipSnap(self.modifiers.control_key()).into())
             }
             WindowEvent::KeyboardInput {
                 event,
                 is_synthetic: false,
                 ..
-            } if event.state.is_pressed() => {
-                if asks_to_close {
-                    answer_to_closing(event)
-                } else {
-                    self.key(event)
-                }
-            }
+            } if event.state.is_pressed() => match focus {
+                Focus::Picture => self.key(event),
+                Focus::Panel => None,
+                Focus::Question => answer_to_leaving(event),
+            },
             _ => {
-                let is_covered = |pointer| asks_to_close || is_over_panel(pointer);
+                let is_covered = |pointer| focus == Focus::Question || is_over_panel(pointer);
                 self.mouse(event, is_covered).map(WindowCommand::from)
             }
         }
@@ -95,7 +107,7 @@ impl Controls {
             }
             WindowEvent::MouseInput { button, .. } if can_begin() => self.press(button),
             WindowEvent::MouseWheel { delta, .. } if can_begin() => {
-                Some(Input::Wheel(notches(delta)))
+                Some(Input::Wheel(notches(delta), self.pixel()))
             }
             // The release may never come once another window has the pointer.
             WindowEvent::Focused(false) => {
@@ -106,9 +118,15 @@ impl Controls {
         }
     }
 
+    fn pixel(&self) -> [u32; 2] {
+        self.pointer.map(|at| at as u32)
+    }
+
     fn press(&mut self, button: MouseButton) -> Option<Input> {
-        let pixel = self.pointer.map(|at| at as u32);
+        let pixel = self.pixel();
         let input = match button {
+            MouseButton::Left if self.modifiers.alt_key() => Input::PressToOrbit(pixel),
+            MouseButton::Middle if !self.modifiers.shift_key() => Input::PressToOrbit(pixel),
             MouseButton::Left => Input::Press(pixel),
             MouseButton::Right | MouseButton::Middle => Input::PressToPan(pixel),
             _ => return None,
@@ -152,12 +170,20 @@ impl Controls {
             Key::Named(NamedKey::Escape) => Input::Select(None).into(),
 
             _ if is_shortcut => match letter(event)? {
-                's' => SessionCommand::Save.into(),
-                'z' if self.held.is_none() => Input::Undo.into(),
-                'q' => WindowCommand::Close,
+                's' => EditCommand::Save.into(),
+                'z' | 'y' if self.held.is_some() => return None,
+                'z' if !self.modifiers.shift_key() => EditCommand::Undo.into(),
+                'z' | 'y' => EditCommand::Redo.into(),
+                'q' => WindowCommand::Leave(Departure::Close),
                 _ => return None,
             },
             _ => match letter(event)? {
+                'q' => EditCommand::Use(Tool::Trackball).into(),
+                'g' => EditCommand::Use(Tool::Move).into(),
+                't' => EditCommand::Use(Tool::Turn).into(),
+                's' => EditCommand::Use(Tool::Scale).into(),
+                'n' => EditCommand::ToggleGrid.into(),
+                'v' => EditCommand::StoreView.into(),
                 'c' => Input::NextCamera.into(),
                 'f' => Input::FrameSelection.into(),
                 'r' => Input::ResetCamera.into(),
@@ -181,14 +207,14 @@ fn notches(delta: MouseScrollDelta) -> f64 {
     }
 }
 
-/// The keys of the question whether to save before closing.
-fn answer_to_closing(event: &KeyEvent) -> Option<WindowCommand> {
+/// The keys of the question whether to save before leaving.
+fn answer_to_leaving(event: &KeyEvent) -> Option<WindowCommand> {
     match event.logical_key {
-        Key::Named(NamedKey::Escape) => Some(WindowCommand::KeepOpen),
-        Key::Named(NamedKey::Enter) => Some(WindowCommand::SaveAndClose),
+        Key::Named(NamedKey::Escape) => Some(WindowCommand::Stay),
+        Key::Named(NamedKey::Enter) => Some(WindowCommand::SaveAndLeave),
         _ => match letter(event)? {
-            's' => Some(WindowCommand::SaveAndClose),
-            'd' => Some(WindowCommand::CloseWithoutSaving),
+            's' => Some(WindowCommand::SaveAndLeave),
+            'd' => Some(WindowCommand::LeaveWithoutSaving),
             _ => None,
         },
     }
@@ -209,11 +235,16 @@ fn letter(event: &KeyEvent) -> Option<char> {
         KeyCode::KeyC => Some('c'),
         KeyCode::KeyD => Some('d'),
         KeyCode::KeyF => Some('f'),
+        KeyCode::KeyG => Some('g'),
         KeyCode::KeyH => Some('h'),
         KeyCode::KeyL => Some('l'),
+        KeyCode::KeyN => Some('n'),
         KeyCode::KeyQ => Some('q'),
         KeyCode::KeyR => Some('r'),
         KeyCode::KeyS => Some('s'),
+        KeyCode::KeyT => Some('t'),
+        KeyCode::KeyV => Some('v'),
+        KeyCode::KeyY => Some('y'),
         KeyCode::KeyZ => Some('z'),
         _ => None,
     }

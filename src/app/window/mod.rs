@@ -7,7 +7,6 @@ mod command;
 mod controls;
 mod notice;
 mod open;
-mod own_save;
 mod panels;
 mod selection_log;
 mod session;
@@ -25,7 +24,7 @@ use winit::event_loop::{ActiveEventLoop, EventLoop, EventLoopProxy};
 use winit::window::WindowId;
 
 use crate::app::settings::Settings;
-use crate::app::stats::TimedLoad;
+use crate::app::watch::Answer;
 use crate::base::error::{Error, Outcome, Status};
 
 pub(crate) struct WindowOptions {
@@ -39,7 +38,7 @@ pub(crate) struct WindowOptions {
 
 /// What wakes the event loop, apart from the window system.
 enum UserEvent {
-    Loaded(Box<TimedLoad>),
+    Loaded(Box<Answer>),
     RepaintIn(Duration),
 }
 

@@ -8,8 +8,8 @@ use winit::dpi::PhysicalSize;
 use winit::event::{ElementState, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoopProxy};
 
-use super::command::WindowCommand;
-use super::controls::Controls;
+use super::command::{Departure, WindowCommand};
+use super::controls::{Controls, Focus};
 use super::panels::Panels;
 use super::session::{self, Session};
 use super::system::{self, PendingSize};
@@ -29,6 +29,8 @@ pub(super) struct OpenWindow {
     title: String,
     pending_size: Option<PendingSize>,
     is_occluded: bool,
+    /// Whether the panels have been sent a click or a key that they have not acted on yet.
+    has_unread_input: bool,
     next_redraw: Option<Instant>,
 }
 
@@ -65,6 +67,7 @@ impl OpenWindow {
             title,
             pending_size,
             is_occluded: false,
+            has_unread_input: false,
             next_redraw: None,
         })
     }
@@ -119,7 +122,11 @@ impl OpenWindow {
     pub fn on_window_event(&mut self, event: &WindowEvent) -> Outcome<()> {
         match event {
             WindowEvent::RedrawRequested => return self.redraw(),
-            WindowEvent::CloseRequested => self.obey(WindowCommand::Close)?,
+            WindowEvent::CloseRequested => self.obey(WindowCommand::Leave(Departure::Close))?,
+            WindowEvent::DroppedFile(path) => {
+                self.obey(WindowCommand::Leave(Departure::Open(path.clone())))?;
+            }
+            WindowEvent::KeyboardInput { .. } => self.catch_up_on_input()?,
             WindowEvent::Destroyed => self.session.is_finished = true,
             WindowEvent::Resized(_) => self.redraw_now(),
             WindowEvent::ScaleFactorChanged { .. } => {
@@ -135,32 +142,68 @@ impl OpenWindow {
             _ => {}
         }
 
-        if self.is_for_panels(event) {
+        let focus = self.focus();
+        if self.is_for_panels(event, focus) {
             let response = self.egui.on_window_event(&self.surface.window, event);
+            self.has_unread_input |= matches!(
+                event,
+                WindowEvent::MouseInput { .. } | WindowEvent::KeyboardInput { .. }
+            );
             if response.repaint {
                 self.redraw_now();
             }
         }
 
+        let context = &self.egui.egui_ctx;
         let has_panels = self.panels.are_needed(&self.session);
-        let is_over_panel = |pointer| has_panels && is_over_panel(&self.egui.egui_ctx, pointer);
-        let asks_to_close = self.panels.asks_to_close;
-        if let Some(command) = self.controls.interpret(event, asks_to_close, is_over_panel) {
+        let is_covered =
+            |pointer| has_panels && (is_over_panel(context, pointer) || context.any_popup_open());
+        if let Some(command) = self.controls.interpret(event, focus, is_covered) {
             self.obey(command)?;
         }
         Ok(())
     }
 
-    fn is_for_panels(&self, event: &WindowEvent) -> bool {
+    /// Whether a key is typed into a field depends on every click and key before it, which in a
+    /// slow scene may all have come since the last frame.
+    fn catch_up_on_input(&mut self) -> Outcome<()> {
+        if std::mem::take(&mut self.has_unread_input) {
+            // A field takes the keyboard in the pass after the one that reads its click.
+            for _ in 0..2 {
+                for command in self.run_panels() {
+                    self.obey(command)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn focus(&self) -> Focus {
+        let context = &self.egui.egui_ctx;
+        let is_in_panel = context.egui_wants_keyboard_input() || context.any_popup_open();
+        if self.panels.departure.is_some() {
+            Focus::Question
+        } else if is_in_panel && self.panels.are_shown() {
+            Focus::Panel
+        } else {
+            Focus::Picture
+        }
+    }
+
+    fn is_for_panels(&self, event: &WindowEvent, focus: Focus) -> bool {
         let has_panels = self.panels.are_needed(&self.session);
         match event {
-            // The panels have no text fields, and would take Tab and Space for themselves.
-            WindowEvent::KeyboardInput { .. } | WindowEvent::Ime(_) => false,
+            // At any other time the panels would take Tab and Space for themselves.
+            WindowEvent::KeyboardInput { event, .. } => {
+                focus == Focus::Panel || (has_panels && !event.state.is_pressed())
+            }
+            WindowEvent::Ime(_) => focus == Focus::Panel,
             // A slider that is held when the panels are hidden must still be let go.
             WindowEvent::MouseInput {
                 state: ElementState::Released,
                 ..
             } => has_panels || self.egui.egui_ctx.egui_is_using_pointer(),
+            WindowEvent::ModifiersChanged(_) => true,
             _ => has_panels,
         }
     }
@@ -172,25 +215,35 @@ impl OpenWindow {
             WindowCommand::Session(command) => self.session.obey(command)?,
             WindowCommand::TogglePanels => self.panels.toggle(),
             WindowCommand::ToggleHelp => self.panels.toggle_help(),
-            WindowCommand::Close if self.session.has_unsaved_rotations() => {
-                self.panels.asks_to_close = true;
+            WindowCommand::Leave(departure) if self.session.has_unsaved_edits() => {
+                self.panels.departure = Some(departure);
 
                 // A taskbar can close a window that is out of sight, where no question is seen.
                 self.surface.window.set_minimized(false);
                 self.surface.window.focus_window();
             }
-            WindowCommand::Close | WindowCommand::CloseWithoutSaving => {
-                self.session.is_finished = true;
+            WindowCommand::Leave(departure) => self.leave(Some(departure)),
+            WindowCommand::LeaveWithoutSaving => {
+                let departure = self.panels.departure.take();
+                self.leave(departure);
             }
-            WindowCommand::SaveAndClose => {
+            WindowCommand::SaveAndLeave => {
                 // If the save fails, the window stays to say so.
                 self.session.save();
-                self.session.is_finished = !self.session.has_unsaved_rotations();
-                self.panels.asks_to_close = false;
+                let departure = self.panels.departure.take();
+                self.leave(departure.filter(|_| !self.session.has_unsaved_edits()));
             }
-            WindowCommand::KeepOpen => self.panels.asks_to_close = false,
+            WindowCommand::Stay => self.panels.departure = None,
         }
         Ok(())
+    }
+
+    fn leave(&mut self, departure: Option<Departure>) {
+        match departure {
+            Some(Departure::Close) => self.session.is_finished = true,
+            Some(Departure::Open(path)) => self.session.open(path),
+            None => {}
+        }
     }
 
     fn redraw(&mut self) -> Outcome<()> {
@@ -205,7 +258,11 @@ impl OpenWindow {
 
         self.surface.fit_to_window();
         self.session.draw(size)?;
-        let commands = self.draw_panels();
+        self.egui.egui_ctx.set_zoom_factor(self.zoom_factor());
+        let commands = self.run_panels();
+        if self.panels.are_needed(&self.session) {
+            self.egui.paint(&self.surface.window);
+        }
         self.surface.present()?;
 
         if let Some(interval) = self.session.frame_interval() {
@@ -215,6 +272,16 @@ impl OpenWindow {
             self.obey(command)?;
         }
         Ok(())
+    }
+
+    /// Some systems give a 4K screen a scale of 1, at which the panels could not be read.
+    fn zoom_factor(&self) -> f32 {
+        /// In points.
+        const TALL: f64 = 1700.0;
+
+        let window = &self.surface.window;
+        let height = f64::from(window.inner_size().height) / window.scale_factor();
+        if height > TALL { 2.0 } else { 1.0 }
     }
 
     fn is_unseen(&self) -> bool {
@@ -230,15 +297,17 @@ impl OpenWindow {
     }
 
     /// Returns what the user has asked for through them.
-    fn draw_panels(&mut self) -> Vec<WindowCommand> {
+    fn run_panels(&mut self) -> Vec<WindowCommand> {
         let mut commands = Vec::new();
         if self.panels.are_needed(&self.session) {
             let window = &self.surface.window;
             self.egui.run(window, |ui| {
                 self.panels.show(ui.ctx(), &self.session, &mut commands);
             });
-            self.egui.paint(window);
         }
+
+        let pixels_per_point = f64::from(self.egui.egui_ctx.pixels_per_point());
+        self.session.editing.pixels_per_point = self.panels.are_shown().then_some(pixels_per_point);
         commands
     }
 }
@@ -253,6 +322,8 @@ fn start_egui(
     let dithers = false;
     let egui = EguiGlow::new(event_loop, gl, None, Some(pixels_per_point), dithers);
     theme::apply(&egui.egui_ctx);
+    egui.egui_ctx
+        .options_mut(|options| options.zoom_with_keyboard = false);
 
     // The callback must be `Sync`, which a proxy is not on every platform.
     let proxy = Mutex::new(proxy);

@@ -13,8 +13,23 @@ pub(super) const SELECTED_FILL: Color32 = Color32::from_rgb(150, 92, 18);
 pub(super) const HOVERED_FILL: Color32 = Color32::from_rgba_premultiplied(10, 10, 10, 10);
 pub(super) const EXCERPT_FILL: Color32 = Color32::from_black_alpha(130);
 
+pub(super) const LINE: Color32 = Color32::from_rgb(48, 51, 61);
+
+/// Of a field, and of what lies sunk into a panel, such as a curve.
+pub(super) const FIELD_FILL: Color32 = Color32::from_rgb(44, 47, 57);
+pub(super) const WELL_FILL: Color32 = Color32::from_rgb(14, 15, 19);
+/// Of keys.
+pub(super) const KEY: Color32 = Color32::from_rgb(250, 214, 92);
+/// Of X, Y, Z and a fourth part.
+pub(super) const AXES: [Color32; 4] = [
+    Color32::from_rgb(245, 84, 98),
+    Color32::from_rgb(140, 214, 62),
+    Color32::from_rgb(74, 150, 255),
+    DIM,
+];
+
 /// Between a panel and the window's edge.
-pub(super) const GAP: f32 = 12.0;
+pub(super) const GAP: f32 = 8.0;
 
 pub(super) fn apply(context: &Context) {
     context.set_theme(egui::Theme::Dark);
@@ -27,28 +42,55 @@ fn restyle(style: &mut Style) {
     style.visuals.widgets.inactive.fg_stroke.color = TEXT;
     style.visuals.selection.bg_fill = SELECTED_FILL;
     style.visuals.selection.stroke.color = Color32::WHITE;
-    style.visuals.slider_trailing_fill = true;
+    style.visuals.extreme_bg_color = WELL_FILL;
+    style.visuals.window_fill = Color32::from_rgb(28, 30, 37);
+    style.visuals.window_stroke.color = LINE;
+    style.visuals.widgets.noninteractive.bg_stroke.color = LINE;
+
+    let widgets = &mut style.visuals.widgets;
+    let lit = Color32::from_rgb(62, 66, 80);
+    for (state, fill) in [
+        (&mut widgets.inactive, FIELD_FILL),
+        (&mut widgets.hovered, lit),
+        (&mut widgets.active, lit),
+        (&mut widgets.open, lit),
+    ] {
+        state.bg_fill = fill;
+        state.weak_bg_fill = fill;
+        state.bg_stroke = Stroke::NONE;
+        state.corner_radius = CornerRadius::same(3);
+        state.expansion = 0.0;
+    }
 
     style.interaction.selectable_labels = false;
+    style.interaction.tooltip_delay = 0.35;
+    style.spacing.tooltip_width = 320.0;
     style.spacing.button_padding = egui::vec2(8.0, 3.0);
 
     // Nothing fades or slides, so an idle window has nothing to draw.
     style.animation_time = 0.0;
+    style.visuals.text_cursor.blink = false;
 }
 
-/// A little of the picture shows through it.
 pub(super) fn panel() -> Frame {
     Frame::new()
-        .fill(Color32::from_rgba_unmultiplied(20, 22, 28, 240))
+        .fill(Color32::from_rgb(24, 26, 32))
         .stroke(Stroke::new(1.0, Color32::from_white_alpha(14)))
-        .corner_radius(CornerRadius::same(8))
-        .inner_margin(Margin::symmetric(12, 9))
+        .corner_radius(CornerRadius::same(6))
+        .inner_margin(Margin::same(8))
         .shadow(Shadow {
             offset: [0, 2],
             blur: 10,
             spread: 0,
             color: Color32::from_black_alpha(70),
         })
+}
+
+/// Along the top or the bottom of the window.
+pub(super) fn bar() -> Frame {
+    Frame::new()
+        .fill(panel().fill)
+        .inner_margin(Margin::symmetric(6, 5))
 }
 
 #[cfg(test)]

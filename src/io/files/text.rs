@@ -155,12 +155,19 @@ impl Source {
         Some(bytes)
     }
 
+    /// The same file, as it would be with another text.
+    pub fn with_text(&self, text: &str) -> Self {
+        Self {
+            storage: self.storage,
+            ..Self::new(&self.path, text)
+        }
+    }
+
     /// A copy, whose faults also show the `Use` that holds it.
     pub fn used_at(&self, used_at: Excerpt) -> Self {
         Self {
-            storage: self.storage,
             used_at: Some(used_at),
-            ..Self::new(&self.path, &self.text)
+            ..self.with_text(&self.text)
         }
     }
 

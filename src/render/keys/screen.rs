@@ -1,4 +1,5 @@
-//! The programs that draw no object: those of the passes over every pixel, and the studio's floor.
+//! The programs that draw no object: those of the passes over every pixel, the studio's floor, and
+//! the grid.
 
 use std::sync::Arc;
 
@@ -12,6 +13,7 @@ pub(in crate::render) enum ScreenKey {
     Sky { is_panorama: bool },
     FloorShadow,
     Floor,
+    Grid,
     Resolve { samples: u32 },
     BloomExtract { samples: u32, is_shifted: bool },
     BloomDown,
@@ -33,7 +35,7 @@ pub(in crate::render) struct FinishKey {
 
 impl ScreenKey {
     /// One of each family.
-    pub fn families(samples: u32) -> [Self; 9] {
+    pub fn families(samples: u32) -> [Self; 10] {
         let finish = FinishKey {
             samples,
             is_shifted: false,
@@ -47,6 +49,7 @@ impl ScreenKey {
             Self::Sky { is_panorama: false },
             Self::FloorShadow,
             Self::Floor,
+            Self::Grid,
             Self::Resolve { samples },
             Self::BloomExtract {
                 samples,
@@ -64,6 +67,7 @@ impl ScreenKey {
             Self::Sky { .. } => &builtins.sky,
             Self::FloorShadow => &builtins.floor_shadow,
             Self::Floor => &builtins.floor,
+            Self::Grid => &builtins.grid,
             Self::Resolve { .. } => &builtins.resolve,
             Self::BloomExtract { .. } => &builtins.bloom_extract,
             Self::BloomDown => &builtins.bloom_down,
@@ -94,7 +98,12 @@ impl ScreenKey {
                 defines.switch("SV_TRANSPARENT", key.is_transparent);
                 defines.switch("SV_CHECKERBOARD", key.checkerboard);
             }
-            Self::FloorShadow | Self::Floor | Self::BloomDown | Self::BloomUp | Self::Outline => {}
+            Self::FloorShadow
+            | Self::Floor
+            | Self::Grid
+            | Self::BloomDown
+            | Self::BloomUp
+            | Self::Outline => {}
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use glam::Vec4;
 
+use super::grid;
 use super::screen::ResolvePass;
 use super::sky::SkyPass;
 use crate::base::error::Outcome;
@@ -18,6 +19,7 @@ pub(in crate::render) struct ColorPass<'a> {
     pub background: Vec4,
     /// Whether a visible environment is drawn over that.
     pub shows_sky: bool,
+    pub shows_grid: bool,
 }
 
 impl ColorPass<'_> {
@@ -68,6 +70,10 @@ impl ColorPass<'_> {
             resolve_pass.run(device, list.world.scene)?;
             painter.look_through_to(&behind.colors[0]);
             painter.draw_layer(&list.glass, opaque)?;
+        }
+
+        if self.shows_grid {
+            grid::draw(device, list, target)?;
         }
 
         painter.keep_opaque_depth()?;

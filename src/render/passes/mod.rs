@@ -8,6 +8,7 @@ mod bloom;
 mod color;
 mod distort;
 mod floor;
+mod grid;
 pub(super) mod index;
 mod screen;
 mod shadows;

@@ -212,6 +212,7 @@ impl<'a> Builder<'a> {
             cameras,
             lights,
             scopes: list.scopes,
+            texts: list.texts,
             objects: list.objects,
             duration: *document.duration,
             is_animated: self.is_animated,

@@ -1,5 +1,7 @@
 //! Builds the tree of objects, with each use expanded, and what all objects have.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Builder;
@@ -10,6 +12,7 @@ use crate::base::{random, time};
 use crate::document::{
     self, Document, Field, Keyed, KeysMode, Kinds, ObjectFields, PathMode, Playhead, Read, outline,
 };
+use crate::io::files::Source;
 use crate::scene::Scope;
 use crate::scene::clock::Clock;
 use crate::scene::object::{Body, Object};
@@ -22,6 +25,8 @@ pub(super) struct ObjectList<'a> {
     /// One for each object.
     pub written: Vec<Written<'a>>,
     pub scopes: Vec<Scope>,
+    /// One for each scope.
+    pub texts: Vec<Arc<Source>>,
     /// Only a name with a slash can be that of an object in another file.
     names_with_slash: FxHashSet<String>,
 }
@@ -138,6 +143,7 @@ impl<'a> Builder<'a> {
             own_lap,
             count: 0,
         };
+        list.texts.push(self.report().source.clone());
         list.scopes.push(Scope {
             holder,
             seed: varied(self.seed.unwrap_or(document.seed.0), variation),

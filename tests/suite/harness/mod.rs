@@ -2,6 +2,8 @@
 //!
 //! Tests wait for what they expect, and never for a length of time, so a slow machine fails none.
 
+#[cfg(target_os = "linux")]
+mod desktop;
 mod folder;
 mod model;
 mod picture;
@@ -9,6 +11,8 @@ mod process;
 
 use std::path::Path;
 
+#[cfg(target_os = "linux")]
+pub use desktop::*;
 pub use folder::*;
 pub use model::*;
 pub use picture::*;

@@ -1,15 +1,14 @@
 //! The list of clips of a model that is opened by itself.
 
-use egui::{RichText, ScrollArea, Ui};
+use egui::{ScrollArea, Ui};
 
+use super::tree::{ROW_HEIGHT, blank_row, write_row};
 use crate::app::window::command::{SessionCommand, WindowCommand};
-use crate::app::window::theme::DIM;
+use crate::app::window::theme::{DIM, TEXT};
 use crate::scene::Scene;
 
-const MAX_HEIGHT: f32 = 200.0;
-
 /// Shows nothing for any other scene.
-pub(super) fn show(ui: &mut Ui, scene: &Scene, commands: &mut Vec<WindowCommand>) {
+pub(super) fn show(ui: &mut Ui, scene: &Scene, room: f32, commands: &mut Vec<WindowCommand>) {
     let Some(body) = scene.lone_mesh() else {
         return;
     };
@@ -17,20 +16,32 @@ pub(super) fn show(ui: &mut Ui, scene: &Scene, commands: &mut Vec<WindowCommand>
         return;
     };
     let playing = body.playback.map(|playback| playback.clip);
+    let count = rig.clips.len() + 1;
 
-    ui.separator();
-    ui.label(RichText::new(format!("Clips ({})", rig.clips.len())).color(DIM));
-    let height = ui.spacing().interact_size.y;
+    ui.add(egui::Separator::default().spacing(ROW_HEIGHT));
+    let height = (room - ROW_HEIGHT)
+        .min(ROW_HEIGHT * count as f32)
+        .max(ROW_HEIGHT);
     let area = ScrollArea::vertical()
         .id_salt("clips")
-        .max_height(MAX_HEIGHT);
-    area.auto_shrink([false, true])
-        .show_rows(ui, height, rig.clips.len() + 1, |ui, rows| {
-            for row in rows {
-                let clip = row.checked_sub(1);
-                let name = clip.map_or("At rest", |clip| &rig.clips[clip].name);
-                let button = egui::Button::selectable(clip == playing, name).truncate();
-                if ui.add(button).clicked() {
+        .auto_shrink([false, true]);
+    area.max_height(height)
+        .min_scrolled_height(height)
+        .show_rows(ui, ROW_HEIGHT, count, |ui, rows| {
+            for clip in rows.map(|row| row.checked_sub(1)) {
+                let (name, length) = match clip.map(|clip| &rig.clips[clip]) {
+                    Some(clip) => (clip.name.as_str(), format!("{:.2} s", clip.duration)),
+                    None => ("At rest", String::new()),
+                };
+
+                let row = blank_row(ui, clip == playing);
+                write_row(
+                    ui,
+                    row.rect,
+                    [name, &length],
+                    [TEXT, if clip == playing { TEXT } else { DIM }],
+                );
+                if row.clicked() {
                     commands.push(SessionCommand::PlayClip(clip).into());
                 }
             }

@@ -1,16 +1,18 @@
 //! The errors and warnings of the last load, each with its source line.
 
 use egui::text::LayoutJob;
-use egui::{Align2, Color32, Context, FontId, Frame, RichText, ScrollArea, Stroke, TextFormat, Ui};
+use egui::{
+    Align2, Color32, Context, FontId, Frame, Rect, RichText, ScrollArea, Stroke, TextFormat, Ui,
+};
 
-use super::{HEADING_SIZE, Panel, room, timeline};
+use super::{HEADING_SIZE, Panel};
 use crate::app::window::session::Session;
 use crate::app::window::theme::{DIM, ERROR, EXCERPT_FILL, TEXT, WARNING};
 use crate::base::diagnostic::{Diagnostic, Place};
 
 const MAX_WIDTH: f32 = 860.0;
 /// The most of the window's height that the list takes.
-const ERRORS_HEIGHT_SHARE: f32 = 0.6;
+const ERRORS_HEIGHT_SHARE: f32 = 0.5;
 const WARNINGS_HEIGHT_SHARE: f32 = 0.2;
 const SOURCE_FONT: FontId = FontId::monospace(13.0);
 
@@ -21,7 +23,7 @@ pub(super) struct ErrorPanel {
 }
 
 impl ErrorPanel {
-    pub fn show(&mut self, context: &Context, session: &Session) {
+    pub fn show(&mut self, context: &Context, session: &Session, free: Rect) {
         let diagnostics = &session.diagnostics;
         if diagnostics.is_empty() || *diagnostics == self.dismissed {
             return;
@@ -29,17 +31,18 @@ impl ErrorPanel {
 
         let messages: Vec<_> = diagnostics.iter().map(|it| &it.message).collect();
         let name = format!("diagnostics {messages:?}");
-        let width = room(context).x.min(MAX_WIDTH);
 
-        // Errors take the place of the side panels; warnings keep out of their way.
         if session.has_errors() {
-            Panel::new(&name, Align2::CENTER_TOP).show(context, |ui| {
+            let panel = Panel::new(&name, Align2::CENTER_TOP, free);
+            let width = panel.room().x.min(MAX_WIDTH);
+            panel.show(context, |ui| {
                 ui.set_width(width);
                 ui.label(RichText::new(what_is_shown(session)).color(DIM));
                 list(ui, diagnostics, ERRORS_HEIGHT_SHARE);
             });
         } else {
-            let panel = Panel::new(&name, Align2::CENTER_BOTTOM).raised_by(timeline::CLEARANCE);
+            let panel = Panel::new(&name, Align2::CENTER_BOTTOM, free);
+            let width = panel.room().x.min(MAX_WIDTH);
             panel.show(context, |ui| {
                 ui.set_width(width);
                 if ui.small_button("Dismiss").clicked() {
@@ -52,7 +55,9 @@ impl ErrorPanel {
 }
 
 fn what_is_shown(session: &Session) -> &'static str {
-    if session.viewer.is_some() {
+    if session.has_unsaved_edits() {
+        "Showing the last good scene until an edit, Ctrl+Z or a save mends this"
+    } else if session.viewer.is_some() {
         "Showing the last good scene until a save mends this"
     } else {
         "Waiting for a save that mends this"

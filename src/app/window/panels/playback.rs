@@ -7,9 +7,6 @@ use crate::app::window::command::{SessionCommand, WindowCommand};
 use crate::app::window::session::{Session, speed_label, switch_label};
 use crate::editor::Clock;
 
-/// Of all the controls, with their spacing.
-pub(super) const WIDTH: f32 = 132.0;
-
 /// Wide enough for every speed, so that the bar keeps its layout.
 const SPEED_BUTTON_SIZE: Vec2 = vec2(52.0, 20.0);
 /// Between the speed's button and its menu, which lifts the menu clear of the bar.

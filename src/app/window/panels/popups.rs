@@ -1,25 +1,25 @@
-//! The panels that come and go: notices, the help and the question before closing.
+//! The panels that come and go: notices, the help and the question before leaving.
 
-use egui::{Align2, Context, Grid, Id, Modal, RichText, ScrollArea, Ui};
+use egui::{Align2, Context, Grid, Id, Modal, Rect, RichText, ScrollArea, Ui};
 
-use super::{Panel, room};
-use crate::app::window::command::WindowCommand;
+use super::Panel;
+use crate::app::window::command::{Departure, WindowCommand};
 use crate::app::window::controls::HELP;
 use crate::app::window::session::Session;
 use crate::app::window::theme::{self, ACCENT, ERROR, TEXT};
 
 /// With less room than this, the help scrolls sideways too.
-const HELP_WIDTH: f32 = 300.0;
-/// Low enough for the help to stay clear of the timeline in a window 480 high.
+const HELP_WIDTH: f32 = 360.0;
+/// Low enough for the help to fit a window 480 high.
 const HELP_ROW_HEIGHT: f32 = 16.0;
 
 pub(super) fn loading(context: &Context) {
-    Panel::new("loading", Align2::CENTER_CENTER).show(context, |ui| {
+    Panel::new("loading", Align2::CENTER_CENTER, context.content_rect()).show(context, |ui| {
         ui.label("Loading...");
     });
 }
 
-pub(super) fn notice(context: &Context, session: &Session) {
+pub(super) fn notice(context: &Context, session: &Session, free: Rect) {
     let Some(notice) = &session.notice else {
         return;
     };
@@ -30,24 +30,27 @@ pub(super) fn notice(context: &Context, session: &Session) {
 
     // The errors of a load are at the top.
     let anchor = if session.has_errors() {
-        Align2::CENTER_CENTER
+        Align2::CENTER_BOTTOM
     } else {
         Align2::CENTER_TOP
     };
     let color = if notice.is_error { ERROR } else { TEXT };
 
-    let layer = Panel::new(&notice.text, anchor).show(context, |ui| {
-        ui.set_max_width(room(context).x);
+    let panel = Panel::new(&notice.text, anchor, free);
+    let width = panel.room().x;
+    let layer = panel.show(context, |ui| {
+        ui.set_max_width(width);
         ui.label(RichText::new(&notice.text).color(color));
     });
     context.move_to_top(layer);
 }
 
 pub(super) fn help(context: &Context) {
-    let room = room(context);
+    let panel = Panel::new("help", Align2::CENTER_CENTER, context.content_rect());
+    let room = panel.room();
     let is_narrow = room.x < HELP_WIDTH;
 
-    Panel::new("help", Align2::CENTER_CENTER).show(context, |ui| {
+    let layer = panel.show(context, |ui| {
         ScrollArea::new([is_narrow, true])
             .max_width(room.x)
             .min_scrolled_width(room.x)
@@ -55,6 +58,7 @@ pub(super) fn help(context: &Context) {
             .min_scrolled_height(room.y)
             .show(ui, key_table);
     });
+    context.move_to_top(layer);
 }
 
 fn key_table(ui: &mut Ui) {
@@ -68,16 +72,25 @@ fn key_table(ui: &mut Ui) {
     });
 }
 
-pub(super) fn close_question(context: &Context, commands: &mut Vec<WindowCommand>) {
+pub(super) fn question(
+    context: &Context,
+    departure: &Departure,
+    commands: &mut Vec<WindowCommand>,
+) {
     let answers = [
-        ("Save (S)", WindowCommand::SaveAndClose),
-        ("Discard (D)", WindowCommand::CloseWithoutSaving),
-        ("Cancel (Esc)", WindowCommand::KeepOpen),
+        ("Save (S)", WindowCommand::SaveAndLeave),
+        ("Discard (D)", WindowCommand::LeaveWithoutSaving),
+        ("Cancel (Esc)", WindowCommand::Stay),
     ];
+
+    let question = match departure {
+        Departure::Close => "Save the edits before closing?",
+        Departure::Open(_) => "Save the edits before opening that?",
+    };
 
     let modal = Modal::new(Id::unique("close")).frame(theme::panel().inner_margin(18));
     modal.show(context, |ui| {
-        ui.label(RichText::new("Save the rotations before closing?").size(16.0));
+        ui.label(RichText::new(question).size(16.0));
         ui.add_space(10.0);
 
         ui.horizontal(|ui| {

@@ -1,15 +1,16 @@
-//! The name and placement of the selected object.
+//! The name and placement of a model that is opened by itself, which has no text to inspect.
 
-use egui::{Align2, Color32, Context, Grid, Label, RichText, Ui};
+use egui::{Align2, Color32, Context, Grid, Label, Rect, RichText, Ui};
 use glam::DVec3;
 
-use super::{HEADING_SIZE, Panel, SIDE_PANEL_WIDTH};
+use super::{HEADING_SIZE, Panel};
 use crate::app::window::theme::{ACCENT, DIM, TEXT};
 use crate::editor::Viewer;
 
+const NAME_WIDTH: f32 = 200.0;
 const REMINDER_SIZE: f32 = 11.0;
 
-pub(super) fn show(context: &Context, viewer: &Viewer) {
+pub(super) fn show(context: &Context, viewer: &Viewer, free: Rect) {
     let Some(number) = viewer.selection() else {
         return;
     };
@@ -21,9 +22,9 @@ pub(super) fn show(context: &Context, viewer: &Viewer) {
     let is_turned = rotation != placement.rotation.at(playhead);
     let rotation_color = if is_turned { ACCENT } else { TEXT };
 
-    Panel::new("selection", Align2::RIGHT_TOP).show(context, |ui| {
+    Panel::new("selection", Align2::RIGHT_TOP, free).show(context, |ui| {
         ui.horizontal(|ui| {
-            ui.set_max_width(SIDE_PANEL_WIDTH);
+            ui.set_max_width(NAME_WIDTH);
             let name = RichText::new(&object.name).size(HEADING_SIZE).color(ACCENT);
             ui.add(Label::new(name).truncate());
             ui.label(RichText::new(object.body.kind()).color(DIM));
@@ -35,10 +36,8 @@ pub(super) fn show(context: &Context, viewer: &Viewer) {
             vector_row(ui, "scale", placement.scale.at(playhead).0, TEXT);
         });
 
-        if viewer.has_unsaved_rotations() {
-            let reminder = RichText::new("Ctrl+S saves, Ctrl+Z undoes");
-            ui.label(reminder.size(REMINDER_SIZE).color(DIM));
-        }
+        let reminder = RichText::new("Name it in a scene to edit and save it");
+        ui.label(reminder.size(REMINDER_SIZE).color(DIM));
     });
 }
 

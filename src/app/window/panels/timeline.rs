@@ -1,8 +1,9 @@
-//! The bar with the clock's controls, the frame time and the camera.
+//! The bar along the bottom: the clock's controls, the frame time and the camera, over the ruler.
 
-use egui::{Align2, Button, Context, RichText, Slider, Ui, Vec2, vec2};
+use egui::{Align, Align2, Button, Context, Layout, Rect, RichText, Ui, Vec2, vec2};
 
-use super::{Panel, icons, playback, room};
+use super::ruler::Ruler;
+use super::{Panel, icons, playback};
 use crate::app::stats::Stats;
 use crate::app::window::command::{SessionCommand, WindowCommand};
 use crate::app::window::session::Session;
@@ -10,101 +11,116 @@ use crate::app::window::theme::DIM;
 use crate::editor::{Input, Viewer};
 use crate::scene::camera::CameraSpec;
 
-/// What the bar takes up at the bottom of the window, for other panels to keep clear of.
-pub(super) const CLEARANCE: f32 = 50.0;
+const CONTROLS_HEIGHT: f32 = 20.0;
+const RULER_HEIGHT: f32 = 38.0;
+const ROW_GAP: f32 = 4.0;
+/// With less room than this above it, the bar is one row: the play button, and the ruler.
+const MIN_HEIGHT_FOR_TWO_ROWS: f32 = 300.0;
 
-const MAX_WIDTH: f32 = 900.0;
 /// A narrower bar leaves these parts out.
-const MIN_WIDTH_FOR_PLAYBACK: f32 = 460.0;
-const MIN_WIDTH_FOR_CAMERA: f32 = 570.0;
-const MIN_WIDTH_FOR_FRAME_TIME: f32 = 700.0;
+const MIN_WIDTH_FOR_PLAYBACK: f32 = 420.0;
+const MIN_WIDTH_FOR_CAMERA: f32 = 530.0;
+const MIN_WIDTH_FOR_FRAME_TIME: f32 = 620.0;
 
-/// The widths of the parts, with their spacing. The slider gets what is left.
-const FIXED_PARTS_WIDTH: f32 = 262.0;
-const FRAME_TIME_WIDTH: f32 = 79.0;
-const CAMERA_WIDTH: f32 = 88.0;
-const MIN_SLIDER_WIDTH: f32 = 30.0;
-
-const CAMERA_BUTTON_SIZE: Vec2 = vec2(80.0, 20.0);
+const CAMERA_BUTTON_SIZE: Vec2 = vec2(90.0, 20.0);
 /// The frame time is the median of so many frames, which keeps it steady enough to read.
 const TIMED_FRAMES: usize = 30;
 
+/// `key_times` are those of the selection, on its own clock.
 pub(super) fn show(
     context: &Context,
     session: &Session,
     viewer: &Viewer,
+    key_times: &[f64],
+    free: &mut Rect,
     commands: &mut Vec<WindowCommand>,
 ) {
-    let width = room(context).x.min(MAX_WIDTH);
-    let has_playback = width > MIN_WIDTH_FOR_PLAYBACK;
-    let has_frame_time = width > MIN_WIDTH_FOR_FRAME_TIME;
-    let has_camera = width > MIN_WIDTH_FOR_CAMERA;
+    let has_two_rows = free.height() >= MIN_HEIGHT_FOR_TWO_ROWS;
+    let height = match has_two_rows {
+        true => CONTROLS_HEIGHT + ROW_GAP + RULER_HEIGHT,
+        false => RULER_HEIGHT,
+    };
+    let panel = Panel::bar("timeline", Align2::LEFT_BOTTOM, height, free);
+    let room = panel.room();
+    let ruler = Ruler {
+        viewer,
+        fps: session.fps(),
+        key_times,
+    };
 
-    let mut slider_width = width - FIXED_PARTS_WIDTH;
-    if has_playback {
-        slider_width -= playback::WIDTH;
-    }
-    if has_frame_time {
-        slider_width -= FRAME_TIME_WIDTH;
-    }
-    if has_camera {
-        slider_width -= CAMERA_WIDTH;
-    }
+    panel.show(context, |ui| {
+        ui.set_width(room.x);
+        ui.spacing_mut().item_spacing = vec2(2.0, ROW_GAP);
+        ui.spacing_mut().interact_size.y = CONTROLS_HEIGHT;
+        ui.spacing_mut().button_padding.y = 0.0;
+        if has_two_rows {
+            ui.horizontal(|ui| controls(ui, session, viewer, commands));
+            return ruler.show(ui, RULER_HEIGHT, commands);
+        }
 
-    Panel::new("timeline", Align2::CENTER_BOTTOM).show(context, |ui| {
-        ui.horizontal(|ui| {
-            clock_buttons(ui, session, commands);
-            time_slider(ui, viewer, slider_width.max(MIN_SLIDER_WIDTH), commands);
-
-            if has_playback {
-                playback::show(ui, session, commands);
-            }
-            if has_frame_time {
-                frame_time(ui, &session.stats);
-            }
-            if has_camera {
-                camera_button(ui, viewer, commands);
-            }
-            if ui.button("?").on_hover_text("Help (H)").clicked() {
-                commands.push(WindowCommand::ToggleHelp);
-            }
+        let layout = Layout::left_to_right(Align::Center);
+        ui.allocate_ui_with_layout(room, layout, |ui| {
+            play_button(ui, session, commands);
+            ui.add_space(ROW_GAP);
+            ruler.show(ui, RULER_HEIGHT, commands);
         });
     });
 }
 
-fn clock_buttons(ui: &mut Ui, session: &Session, commands: &mut Vec<WindowCommand>) {
-    use SessionCommand::{Restart, Step, TogglePause};
+fn controls(ui: &mut Ui, session: &Session, viewer: &Viewer, commands: &mut Vec<WindowCommand>) {
+    use SessionCommand::{Restart, Step};
+    const GROUP_GAP: f32 = 10.0;
 
-    let mut button = |icon, tip: &str, command: SessionCommand| {
-        if icons::button(ui, icon).on_hover_text(tip).clicked() {
-            commands.push(command.into());
-        }
-    };
+    let width = ui.available_width();
+    button(ui, icons::RESTART, "Restart (Home)", Restart, commands);
+    button(
+        ui,
+        icons::STEP_BACK,
+        "Step back (Left)",
+        Step(-1.0),
+        commands,
+    );
+    play_button(ui, session, commands);
+    button(ui, icons::STEP_ON, "Step on (Right)", Step(1.0), commands);
 
-    button(icons::RESTART, "Restart (Home)", Restart);
-    button(icons::STEP_BACK, "Step back (Left)", Step(-1.0));
-    if session.clock.is_running() {
-        button(icons::PAUSE, "Pause (Space)", TogglePause);
-    } else {
-        button(icons::PLAY, "Play (Space)", TogglePause);
+    if width > MIN_WIDTH_FOR_PLAYBACK {
+        ui.add_space(GROUP_GAP);
+        playback::show(ui, session, commands);
     }
-    button(icons::STEP_ON, "Step on (Right)", Step(1.0));
+    ui.label(RichText::new(format!("{:8.2} s", viewer.time)).monospace());
+
+    ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+        if ui.button("?").on_hover_text("Help (H)").clicked() {
+            commands.push(WindowCommand::ToggleHelp);
+        }
+        if width > MIN_WIDTH_FOR_CAMERA {
+            camera_button(ui, viewer, commands);
+        }
+        if width > MIN_WIDTH_FOR_FRAME_TIME {
+            ui.add_space(GROUP_GAP);
+            frame_time(ui, &session.stats);
+        }
+    });
 }
 
-/// The clock may be past the scene's duration, where the slider ends.
-fn time_slider(ui: &mut Ui, viewer: &Viewer, width: f32, commands: &mut Vec<WindowCommand>) {
-    let duration = viewer.scene().duration;
-    let mut time = viewer.time.min(duration);
-
-    ui.spacing_mut().slider_width = width;
-    let slider = Slider::new(&mut time, 0.0..=duration)
-        .show_value(false)
-        .smart_aim(false);
-    if ui.add(slider).changed() {
-        commands.push(SessionCommand::Scrub(time).into());
+fn button(
+    ui: &mut Ui,
+    icon: &[icons::IconPart],
+    tip: &str,
+    command: SessionCommand,
+    commands: &mut Vec<WindowCommand>,
+) {
+    if icons::button(ui, icon).on_hover_text(tip).clicked() {
+        commands.push(command.into());
     }
+}
 
-    ui.label(RichText::new(format!("{:7.2} s", viewer.time)).monospace());
+fn play_button(ui: &mut Ui, session: &Session, commands: &mut Vec<WindowCommand>) {
+    let (icon, tip) = match session.clock.is_running() {
+        true => (icons::PAUSE, "Pause (Space)"),
+        false => (icons::PLAY, "Play (Space)"),
+    };
+    button(ui, icon, tip, SessionCommand::TogglePause, commands);
 }
 
 fn frame_time(ui: &mut Ui, stats: &Stats) {

@@ -1,39 +1,41 @@
 //! What the window shows: the last good scene, its clock, and what is wrong with the files now.
 
+mod editing;
+mod loading;
+
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::time::{Duration, Instant};
+
+use editing::Editing;
+use loading::Loading;
 
 use super::WindowOptions;
 use super::command::SessionCommand;
 use super::notice::Notice;
-use super::own_save::OwnSave;
 use super::selection_log::SelectionLog;
-use crate::app::capture::{check_output, write_still};
+use crate::app::capture::write_still;
 use crate::app::report::print_diagnostics;
-use crate::app::stats::{Stats, TimedLoad};
+use crate::app::stats::Stats;
 use crate::app::watch::Loader;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Outcome, Status};
-use crate::editor::{Clock, Input, Pick, Viewer};
+use crate::editor::{Clock, Draft, Input, Pick, Tool, Viewer};
 use crate::gl::Gl;
-use crate::io::files::paths_read;
 use crate::io::output::{Transaction, to_stderr};
 use crate::render::{Finish, Renderer};
-use crate::scene::{Loaded, Scene};
-use crate::world::Stage;
 
 pub(super) struct Session {
     options: WindowOptions,
-    loader: Loader,
+    loading: Loading,
     renderer: Renderer,
     /// None until a load has worked.
     pub viewer: Option<Viewer>,
     pub clock: Clock,
     /// Whether a good reload sets the time to 0.
     pub restarts_on_save: bool,
-    /// Until the next load.
-    own_save: Option<OwnSave>,
+    /// None for a file that is no scene, and until a scene has been valid RON.
+    pub draft: Option<Draft>,
+    pub editing: Editing,
     /// Of the last load.
     pub diagnostics: Vec<Diagnostic>,
     pub notice: Option<Notice>,
@@ -67,12 +69,13 @@ impl Session {
         print_diagnostics(&warning);
 
         Ok(Self {
-            loader,
+            loading: Loading::new(loader),
             renderer,
             viewer: None,
             clock: Clock::paused_at(options.settings.time),
             restarts_on_save: false,
-            own_save: None,
+            draft: None,
+            editing: Editing::default(),
             diagnostics: Vec::new(),
             notice: None,
             stats: Stats::default(),
@@ -87,7 +90,7 @@ impl Session {
 
     pub fn title(&self) -> String {
         let mut remarks = String::new();
-        if self.has_unsaved_rotations() {
+        if self.has_unsaved_edits() {
             remarks += " * (unsaved)";
         }
         if self.has_errors() {
@@ -100,105 +103,14 @@ impl Session {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
-    pub fn has_unsaved_rotations(&self) -> bool {
-        self.viewer
-            .as_ref()
-            .is_some_and(Viewer::has_unsaved_rotations)
+    /// Frames a second, of a step and of the timeline's numbers.
+    pub fn fps(&self) -> f64 {
+        self.options.settings.fps
     }
 
     /// Whether the window is to draw so many frames and then close.
     pub fn counts_frames(&self) -> bool {
         self.options.settings.frames.is_some()
-    }
-
-    /// Swaps in a new load if all of it works, and else keeps the last good scene.
-    pub fn take_load(&mut self, load: TimedLoad) -> Outcome<()> {
-        let started = Instant::now();
-        let had_errors = self.has_errors();
-        if let Some(dump) = &self.options.dump {
-            check_output(dump, paths_read(&load.loaded.records))?;
-        }
-
-        let restarts = self.should_restart_for(&load.loaded);
-        self.own_save = None;
-
-        self.diagnostics = match self.prepare(load.loaded, restarts) {
-            Ok((scene, warnings)) => match self.show_scene(scene, restarts) {
-                Ok(()) => warnings,
-                // While the scene is being mended, a later save may still bring the camera.
-                Err(error) if had_errors => error.diagnostics,
-                Err(error) => return Err(error),
-            },
-            // Nobody is there to mend the scene of a run that counts frames.
-            Err(error) if self.viewer.is_none() && self.counts_frames() => return Err(error),
-            // As with an unknown `--camera`, the fault is in the command and not in the file.
-            Err(error) if error.status == Status::Usage && self.viewer.is_none() && !had_errors => {
-                return Err(error);
-            }
-            Err(error) => error.diagnostics,
-        };
-
-        print_diagnostics(&self.diagnostics);
-        if had_errors && !self.has_errors() {
-            to_stderr(format_args!("{}: up to date", self.options.scene.display()));
-        }
-
-        self.stats.load = load.took + started.elapsed();
-        self.is_stale = true;
-        Ok(())
-    }
-
-    /// Saving rotations changes nothing on screen, so there is nothing new to watch from the start.
-    fn should_restart_for(&self, loaded: &Loaded) -> bool {
-        let is_own_save = match (&self.own_save, &loaded.scene) {
-            (Some(save), Some(scene)) => save.is_source_of(scene),
-            _ => false,
-        };
-        self.restarts_on_save && !is_own_save
-    }
-
-    /// What the clock becomes if `scene` is shown from `now` on. The first scene starts it.
-    fn clock_for(&self, scene: &Scene, restarts: bool, now: Instant) -> Clock {
-        let mut clock = self.clock;
-        if self.viewer.is_none() {
-            clock.start(scene.duration, !self.options.is_paused, now);
-        } else {
-            clock.set_duration(scene.duration, now);
-            if restarts {
-                clock.restart(now);
-            }
-        }
-        clock
-    }
-
-    /// Returns a scene that is ready to be drawn at the time it will have, and its warnings.
-    fn prepare(
-        &mut self,
-        loaded: Loaded,
-        restarts: bool,
-    ) -> Outcome<(Arc<Scene>, Vec<Diagnostic>)> {
-        if let Some(scene) = &loaded.scene {
-            let stage = Stage {
-                scene,
-                rotations: &Default::default(),
-            };
-            let now = Instant::now();
-            stage.check_reachable(self.clock_for(scene, restarts, now).time(now))?;
-        }
-        self.renderer.accept(loaded)
-    }
-
-    /// The first scene fails if it lacks the camera that was asked for.
-    fn show_scene(&mut self, scene: Arc<Scene>, restarts: bool) -> Outcome<()> {
-        let clock = self.clock_for(&scene, restarts, Instant::now());
-        if let Some(viewer) = &mut self.viewer {
-            viewer.replace_scene(scene);
-            self.pick = None;
-        } else {
-            self.viewer = Some(self.options.settings.viewer(scene)?);
-        }
-        self.clock = clock;
-        Ok(())
     }
 
     /// Puts the picture into the window, drawing it again only if it would differ.
@@ -232,6 +144,8 @@ impl Session {
                 transparent: settings.transparent,
                 checkerboard: true,
                 outlined: viewer.selection(),
+                spares_particles: true,
+                grid: self.editing.shows_grid,
             };
             if let Err(error) = self.stats.draw(&mut self.renderer, viewer, finish) {
                 self.survive(error)?;
@@ -308,20 +222,8 @@ impl Session {
             SessionCommand::Slower => self.set_speed(self.clock.slower_speed(), now),
             SessionCommand::Faster => self.set_speed(self.clock.faster_speed(), now),
             SessionCommand::SetSpeed(speed) => self.set_speed(speed, now),
-            SessionCommand::PlayClip(clip) => {
-                let rig = viewer
-                    .scene()
-                    .lone_mesh()
-                    .and_then(|body| body.rig.as_ref());
-                let name = rig
-                    .zip(clip)
-                    .map(|(rig, clip)| rig.clips[clip].name.clone());
-                self.options.settings.model.animation = name;
-                self.loader
-                    .load(self.options.settings.request(&self.options.scene));
-                self.clock.set(0.0, true, now);
-            }
-            SessionCommand::Save => self.save(),
+            SessionCommand::PlayClip(clip) => self.play_clip(clip),
+            SessionCommand::Edit(command) => self.obey_edit(command)?,
             SessionCommand::Screenshot => {
                 // It is drawn over the window's own picture.
                 self.is_stale = true;
@@ -353,8 +255,24 @@ impl Session {
             return Ok(());
         }
 
+        if self.use_handle(input) {
+            return Ok(());
+        }
+        let Some(viewer) = &mut self.viewer else {
+            return Ok(());
+        };
+
         self.is_stale = true;
-        match viewer.input(&self.renderer, input) {
+        let mut outcome = viewer.input(&self.renderer, input);
+        // With handles in use, a drag beside them must not turn the object.
+        if let (Input::Press(pixel), Ok(pick)) = (input, &outcome)
+            && self.editing.tool != Tool::Trackball
+        {
+            outcome = viewer
+                .input(&self.renderer, Input::PressToOrbit(pixel))
+                .and(Ok(*pick));
+        }
+        match outcome {
             Ok(Some(pick)) => self.pick = Some(pick),
             Ok(None) => {}
             Err(error) if error.status == Status::Usage => self.tell(Err(error)),
@@ -363,6 +281,7 @@ impl Session {
 
         if input == Input::Release {
             self.log_pick();
+            self.keep_turn();
         }
         Ok(())
     }
@@ -375,28 +294,6 @@ impl Session {
         {
             self.tell(Err(error));
         }
-    }
-
-    /// Writes the rotations into the scene's file, and tells the user how that went.
-    pub fn save(&mut self) {
-        let has_changes = self.has_unsaved_rotations();
-        let text = if has_changes {
-            "Rotations saved"
-        } else {
-            "Nothing to save"
-        };
-
-        let saved = match &mut self.viewer {
-            Some(viewer) => Transaction::alone(|transaction| viewer.save_rotations(transaction)),
-            None => Ok(()),
-        };
-        if has_changes
-            && saved.is_ok()
-            && let Some(viewer) = &self.viewer
-        {
-            self.own_save = OwnSave::read_back(viewer.scene());
-        }
-        self.tell(saved.map(|()| text.to_owned()));
     }
 
     fn tell(&mut self, outcome: Outcome<String>) {
@@ -414,8 +311,7 @@ fn save_screenshot(
 ) -> Outcome<PathBuf> {
     let finish = Finish {
         transparent: options.settings.transparent,
-        checkerboard: false,
-        outlined: None,
+        ..Finish::default()
     };
     viewer.draw(renderer, finish)?;
     let picture = renderer.read_picture().into();
@@ -428,21 +324,4 @@ fn save_screenshot(
 
     Transaction::alone(|transaction| write_still(transaction, &path, &picture))?;
     Ok(path)
-}
-
-/// Not every way of closing can ask first: a display may be lost, or the user logged out. winit may
-/// even panic, when a window is destroyed between two of its calls.
-impl Drop for Session {
-    fn drop(&mut self) {
-        let Some(viewer) = &self.viewer else {
-            return;
-        };
-
-        for (name, rotation) in viewer.unsaved_rotations() {
-            let [x, y, z] = rotation.to_array();
-            to_stderr(format_args!(
-                "not saved: `{name}` had rotation: ({x}, {y}, {z})"
-            ));
-        }
-    }
 }
