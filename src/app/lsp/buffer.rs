@@ -4,7 +4,6 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use line_index::{LineCol, LineIndex, TextSize, WideEncoding, WideLineCol};
 use lsp_types::{Position, Uri};
 
 use crate::document;
@@ -28,14 +27,40 @@ impl Encoding {
     }
 }
 
+/// A place, counted from the start of the text in bytes and in the units of columns.
+#[derive(Clone, Copy, Default)]
+struct Landmark {
+    bytes: usize,
+    units: usize,
+}
+
+fn wide_ends(text: &str, encoding: Encoding) -> Vec<Landmark> {
+    let mut ends = vec![Landmark::default()];
+    if encoding == Encoding::Utf8 || text.is_ascii() {
+        return ends;
+    }
+
+    let mut end = Landmark::default();
+    for letter in text.chars() {
+        end.bytes += letter.len_utf8();
+        end.units += letter.len_utf16();
+        if !letter.is_ascii() {
+            ends.push(end);
+        }
+    }
+    ends
+}
+
 pub(super) struct Buffer {
     pub uri: Uri,
     pub version: i32,
     /// As a load reads it: without a byte-order mark, and with LF for a lone CR.
     pub source: Arc<Source>,
     pub is_scene: bool,
-    lines: LineIndex,
-    encoding: Encoding,
+    line_starts: Vec<usize>,
+    /// Each character that has more bytes than columns, after an entry for the start of the text.
+    /// They are searched by halving, so that a scene on one long line costs no more than another.
+    wide_ends: Vec<Landmark>,
     /// The columns of the first line that a byte-order mark takes.
     mark_width: u32,
 }
@@ -50,13 +75,14 @@ impl Buffer {
             .split("\r\n")
             .map(|piece| piece.replace('\r', "\n"));
         let text = Vec::from_iter(pieces).join("\r\n");
+        let line_ends = memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at + 1);
         Self {
             uri,
             version,
             is_scene: document::is_scene(&text),
-            lines: LineIndex::new(&text),
+            line_starts: [0].into_iter().chain(line_ends).collect(),
+            wide_ends: wide_ends(&text, encoding),
             source: Arc::new(Source::new(path, text)),
-            encoding,
             mark_width,
         }
     }
@@ -64,35 +90,36 @@ impl Buffer {
     /// A position past the end of its line, or of the text, is at that end.
     pub fn offset(&self, Position { line, character }: Position) -> usize {
         let text = &self.source.text;
-        let Some(range) = self.lines.line(line).map(Range::<usize>::from) else {
+        let Some(&start) = self.line_starts.get(line as usize) else {
             return text.len();
         };
-        let content = text[range.clone()].trim_end_matches(['\r', '\n']);
+        let next_start = self.line_starts.get(line as usize + 1);
+        let whole_line = &text[start..*next_start.unwrap_or(&text.len())];
+        let content = whole_line.trim_end_matches(['\r', '\n']);
 
-        let col = character.saturating_sub(self.mark_width_in(line));
-        let bytes = match self.encoding {
-            Encoding::Utf8 => Some(LineCol { line, col }),
-            Encoding::Utf16 => self
-                .lines
-                .to_utf8(WideEncoding::Utf16, WideLineCol { line, col }),
-        };
-        range.start + content.floor_char_boundary(bytes.map_or(usize::MAX, |at| at.col as usize))
+        let column = character.saturating_sub(self.mark_width_in(line)) as usize;
+        let units = self.units_before(start) + column.min(content.len());
+        let last = self.last_landmark(|landmark| landmark.units <= units);
+        start + content.floor_char_boundary(last.bytes + (units - last.units) - start)
     }
 
     pub fn position(&self, offset: usize) -> Position {
         let offset = self.source.text.floor_char_boundary(offset);
-        let at = self.lines.line_col(TextSize::new(offset as u32));
-        let column = match self.encoding {
-            Encoding::Utf8 => at.col,
-            Encoding::Utf16 => self
-                .lines
-                .to_wide(WideEncoding::Utf16, at)
-                .map_or(at.col, |wide| wide.col),
-        };
+        let line = self.line_starts.partition_point(|start| *start <= offset) - 1;
+        let column = self.units_before(offset) - self.units_before(self.line_starts[line]);
         Position {
-            line: at.line,
-            character: column + self.mark_width_in(at.line),
+            line: line as u32,
+            character: column as u32 + self.mark_width_in(line as u32),
         }
+    }
+
+    fn units_before(&self, offset: usize) -> usize {
+        let last = self.last_landmark(|landmark| landmark.bytes <= offset);
+        last.units + (offset - last.bytes)
+    }
+
+    fn last_landmark(&self, is_passed: impl Fn(&Landmark) -> bool) -> Landmark {
+        self.wide_ends[self.wide_ends.partition_point(is_passed) - 1]
     }
 
     pub fn range(&self, bytes: Range<usize>) -> lsp_types::Range {
