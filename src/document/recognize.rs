@@ -28,9 +28,12 @@ fn has_tag_and_field(root: Node) -> bool {
 }
 
 fn is_scene_root(root: Node) -> bool {
+    /// Far more than a scene has.
+    const MOST_FIELDS: usize = 100;
+
     let schema = Document::schema();
     let keys = root.field_list().items().filter_map(|item| item.key);
-    let stated: Vec<&str> = keys.map(Node::text).collect();
+    let stated: Vec<&str> = keys.take(MOST_FIELDS).map(Node::text).collect();
     let known: Vec<&str> = schema.fields.iter().map(|field| field.name).collect();
 
     // Other engines have a `Scene` too. One strange field is more likely a slip.

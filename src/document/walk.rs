@@ -117,15 +117,16 @@ impl<'a> Typed<'a> {
             Step::Name(name) => return self.named_item(name),
             Step::Index(index) => *index,
         };
-        Some((self.node.items().nth(index)?, self.item_type(index)?))
+        let value_type = self.item_type(&self.form(), index)?;
+        Some((self.node.items().nth(index)?, value_type))
     }
 
-    /// Of the item at `index` of a sequence, whether the text has so many or not.
-    pub fn item_type(&self, index: usize) -> Option<Type> {
-        Some(match self.form() {
-            Form::List(items) => items,
-            Form::Keys(values) => Type::Key(Box::new(values)),
-            Form::Key(value) => [Type::Number, value, Ease::value_type()]
+    /// Of the item at `index` of a sequence, whether the text has so many or not. `form` is its own.
+    pub fn item_type(&self, form: &Form, index: usize) -> Option<Type> {
+        Some(match form {
+            Form::List(items) => items.clone(),
+            Form::Keys(values) => Type::Key(Box::new(values.clone())),
+            Form::Key(value) => [Type::Number, value.clone(), Ease::value_type()]
                 .get(index)?
                 .clone(),
             Form::Plain(Type::Vector(_) | Type::Size(_)) if self.value_type.takes_keys() => {

@@ -57,18 +57,27 @@ pub(crate) fn parse(text: &str) -> Tree<'_> {
 /// and the indentation closes the brackets that nothing else does, so that the rest keeps its shape.
 pub(crate) fn parse_unfinished(text: &str) -> Tree<'_> {
     let mut unclosed = 0_isize;
-    let mut has_open_string = false;
+    let mut first_open_string = None;
     for token in Lexer::for_unfinished(text) {
         match token.kind {
             TokenKind::Open(Bracket::Round) => unclosed += 1,
             TokenKind::Close(Bracket::Round) => unclosed -= 1,
-            TokenKind::String => has_open_string |= token.is_open_string(),
+            TokenKind::String if token.is_open_string() => {
+                _ = first_open_string.get_or_insert(token)
+            }
             _ => {}
         }
     }
 
-    // A valid string may span lines too.
-    if has_open_string {
+    // A valid string may span lines too, and is then followed by punctuation.
+    let next = first_open_string.and_then(|open| Lexer::starting_at(text, open.start).nth(1));
+    let ends_item = |next: Token| {
+        matches!(
+            next.kind,
+            TokenKind::Comma | TokenKind::Colon | TokenKind::Close(_)
+        )
+    };
+    if next.is_some_and(ends_item) {
         let tree = parse(text);
         if tree.errors.is_empty() {
             return tree;

@@ -21,14 +21,7 @@ pub(crate) fn colors(draft: Draft) -> Vec<(Range<usize>, Vec4)> {
         match site.form() {
             Form::Plain(Type::Color) => found.extend(site.node.and_then(read)),
             Form::Plain(_) | Form::Wrong => {}
-            _ => {
-                let items = site
-                    .brackets()
-                    .into_iter()
-                    .flat_map(Node::items)
-                    .enumerate();
-                waiting.extend(items.map(|(index, item)| site.child(draft, index, Some(item))));
-            }
+            form => waiting.extend(site.children(&form, draft)),
         }
     }
     found.reverse();

@@ -17,7 +17,7 @@ use crate::ide::wording::takes;
 use crate::syntax::{Item, Node, NodeKind};
 
 /// Of more names than this, only those that hold what is typed are offered, and only so many.
-const MOST_NAMES: usize = 1000;
+const MOST_NAMES: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum CompletionKind {

@@ -127,9 +127,12 @@ impl<'a> Draft<'a> {
         name: &str,
         question: &dyn Fn(Draft, &str) -> Option<T>,
     ) -> Option<T> {
-        let is_too_deep = name.matches('/').count() > limits::NESTING.most as usize;
+        let slashes = name.matches('/').count();
+        if slashes == 0 || slashes > limits::NESTING.most as usize {
+            return question(self, name);
+        }
         let objects = self.objects();
-        if is_too_deep || objects.iter().any(|own| own.name == name) {
+        if objects.iter().any(|own| own.name == name) {
             return question(self, name);
         }
 

@@ -78,6 +78,17 @@ impl<'a> Site<'a> {
 
     /// The site of its item at `index`, which is None if that is still to be typed.
     pub fn child(&self, draft: Draft, index: usize, item: Option<Item<'a>>) -> Self {
+        self.child_in(&self.form(), draft, index, item)
+    }
+
+    /// The sites of all its items. `form` is its own, which takes a pass over a list to find.
+    pub fn children(&self, form: &Form, draft: Draft) -> Vec<Self> {
+        let items = self.brackets().into_iter().flat_map(Node::items);
+        let child = |(index, item)| self.child_in(form, draft, index, Some(item));
+        items.enumerate().map(child).collect()
+    }
+
+    fn child_in(&self, form: &Form, draft: Draft, index: usize, item: Option<Item<'a>>) -> Self {
         let value = item.map(Item::value);
         let mut child = Self {
             key: item.and_then(|item| item.key),
@@ -92,11 +103,11 @@ impl<'a> Site<'a> {
             return child;
         };
 
-        match typed.form() {
+        match form {
             Form::Record(record) => child.enter_field(&typed, record, index),
             Form::Map(values) => {
                 let name: String = child.key.and_then(Node::decode).unwrap_or_default();
-                child.value_type = values;
+                child.value_type = values.clone();
                 if let Some(target) = self
                     .used
                     .and_then(|used| set_path::follow(draft, used, &name))
@@ -107,7 +118,7 @@ impl<'a> Site<'a> {
                 }
                 child.step = Step::Name(name);
             }
-            _ => child.value_type = typed.item_type(index).unwrap_or(Type::Any),
+            _ => child.value_type = typed.item_type(form, index).unwrap_or(Type::Any),
         }
         child
     }
