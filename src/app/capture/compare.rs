@@ -13,17 +13,22 @@ const HALO_WIDTH: u32 = 3;
 /// What to compare with, and how strictly.
 pub(crate) struct Comparison {
     pub reference: PathTemplate,
-    /// A pixel differs past this many levels in a channel.
-    pub tolerance: u8,
-    pub max_diff_pixels: u64,
+    pub strictness: Strictness,
     /// Where to show a mismatch.
     pub diff: Option<PathTemplate>,
     /// Whether to write a reference that does not match, and not to fail.
     pub updates: bool,
 }
 
-impl Comparison {
-    pub(super) fn compare(&self, picture: &RgbaImage, expected: &RgbaImage) -> Finding {
+#[derive(Clone, Copy)]
+pub(crate) struct Strictness {
+    /// A pixel differs past this many levels in a channel.
+    pub tolerance: u8,
+    pub max_diff_pixels: u64,
+}
+
+impl Strictness {
+    pub fn compare(&self, picture: &RgbaImage, expected: &RgbaImage) -> Finding {
         if picture.dimensions() != expected.dimensions() {
             return Finding::SizesDiffer {
                 picture: picture.dimensions(),
@@ -46,7 +51,7 @@ impl Comparison {
     }
 
     /// Red where they differ, or where only one has pixels, over a dim grey copy.
-    pub(super) fn diff_picture(&self, picture: &RgbaImage, expected: &RgbaImage) -> RgbaImage {
+    pub fn diff_picture(&self, picture: &RgbaImage, expected: &RgbaImage) -> RgbaImage {
         let width = picture.width().max(expected.width());
         let height = picture.height().max(expected.height());
 
@@ -66,7 +71,7 @@ impl Comparison {
 
 /// The largest in any channel. The colour of a clear pixel is never seen, and tools that shrink
 /// files change it.
-fn difference(a: &Rgba<u8>, b: &Rgba<u8>) -> u8 {
+pub(crate) fn difference(a: &Rgba<u8>, b: &Rgba<u8>) -> u8 {
     if a[3] == 0 && b[3] == 0 {
         return 0;
     }

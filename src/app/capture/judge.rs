@@ -212,7 +212,13 @@ impl Trial<'_> {
 
     fn update(&self, picture: &RgbaImage, expected: Expected) -> Outcome<Update> {
         let update = match expected {
-            Expected::Picture(expected) if self.comparison.compare(picture, &expected).passes() => {
+            Expected::Picture(expected)
+                if self
+                    .comparison
+                    .strictness
+                    .compare(picture, &expected)
+                    .passes() =>
+            {
                 return Ok(Update::Unchanged);
             }
             Expected::Missing => Update::New,
@@ -224,11 +230,11 @@ impl Trial<'_> {
     }
 
     fn compare(&self, picture: &RgbaImage, expected: &RgbaImage) -> Outcome<Finding> {
-        let finding = self.comparison.compare(picture, expected);
+        let finding = self.comparison.strictness.compare(picture, expected);
         if let Some(diff) = &self.diff
             && !finding.passes()
         {
-            let marked = self.comparison.diff_picture(picture, expected);
+            let marked = self.comparison.strictness.diff_picture(picture, expected);
             write_still(self.transaction, diff, &marked.into())?;
         }
         Ok(finding)

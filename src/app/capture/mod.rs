@@ -15,12 +15,13 @@ mod verdict;
 
 use std::sync::mpsc::{self, Receiver};
 
-pub(crate) use compare::Comparison;
+pub(crate) use compare::{Comparison, Strictness, difference};
 pub(crate) use encode::{OutputFormat, write_still};
 use guard::Guard;
 pub(crate) use guard::check_output;
 pub(crate) use plan::{Gesture, Plan, Shard};
 pub(crate) use template::PathTemplate;
+pub(crate) use verdict::Finding;
 
 use crate::app::report::{SceneLabel, print_diagnostics, reported};
 use crate::app::stats::TimedLoad;

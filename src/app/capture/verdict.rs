@@ -12,7 +12,7 @@ pub(super) struct Verdict {
     pub finding: Finding,
 }
 
-pub(super) enum Finding {
+pub(crate) enum Finding {
     Updated(Update),
     NoReference,
     Unreadable(Diagnostic),
@@ -35,7 +35,7 @@ pub(super) enum Finding {
     SceneFailed(PathBuf),
 }
 
-pub(super) enum Update {
+pub(crate) enum Update {
     New,
     Changed,
     /// It matches, and is left alone.
@@ -43,7 +43,7 @@ pub(super) enum Update {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Difference {
+pub(crate) struct Difference {
     /// Those that are off by more than the tolerance.
     pub pixels: u64,
     /// In levels.

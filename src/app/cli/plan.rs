@@ -3,7 +3,7 @@
 use clap::ArgMatches;
 
 use super::args::{Cli, CompareFlags};
-use crate::app::capture::{Comparison, Gesture, PathTemplate, Plan};
+use crate::app::capture::{Comparison, Gesture, PathTemplate, Plan, Strictness};
 use crate::base::error::{Error, Outcome};
 
 /// None if nothing is asked for that means "no window".
@@ -41,8 +41,10 @@ pub(super) fn from_flags(cli: &Cli, matches: &ArgMatches) -> Outcome<Option<Plan
 fn comparison(flags: &CompareFlags) -> Option<Comparison> {
     Some(Comparison {
         reference: flags.reference.clone()?,
-        tolerance: flags.tolerance,
-        max_diff_pixels: flags.max_diff_pixels,
+        strictness: Strictness {
+            tolerance: flags.tolerance,
+            max_diff_pixels: flags.max_diff_pixels,
+        },
         diff: flags.diff.clone(),
         updates: flags.update_reference,
     })
