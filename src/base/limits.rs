@@ -24,7 +24,9 @@ pub(crate) const EXPANDED_BYTES: Limit = limit(
     1 << 30,
     "bytes (1 GiB) in a scene with its uses written out",
 );
-pub(crate) const SET_ENTRIES: Limit = limit(1000, "entries in the `set` of a use");
+pub(crate) const SET_ENTRIES: Limit = limit(1000, "entries in a `set`");
+pub(crate) const SHOTS: Limit = limit(1000, "shots in a scene");
+pub(crate) const SHOT_NAME_BYTES: Limit = limit(100, "bytes in the name of a shot");
 pub(crate) const LAPS: Limit = limit(1000, "laps of a loop in the life of a particle");
 pub(crate) const PATH_STEPS: Limit = limit(100, "steps in a path");
 pub(crate) const LIGHTS: Limit = limit(16, "lights");

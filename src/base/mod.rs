@@ -4,6 +4,7 @@ pub(crate) mod bounds;
 pub(crate) mod color;
 pub(crate) mod diagnostic;
 pub(crate) mod error;
+pub(crate) mod file_name;
 pub(crate) mod limits;
 pub(crate) mod memory;
 #[cfg(test)]

@@ -171,6 +171,7 @@ impl Allowed {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Referent {
     Object,
+    Camera,
     Material,
     Atlas,
     /// Of the atlas that the same record names.
@@ -183,6 +184,8 @@ pub(crate) enum Referent {
     Node,
     /// The keys of the map are paths to fields of the used scene.
     UsedField,
+    /// The keys of the map are paths to fields of this scene.
+    OwnField,
 }
 
 /// A field. Its methods of one argument are the options that a declaration may give.

@@ -135,8 +135,13 @@ pub(super) fn load_source(
 
     let mut builder = Builder::new(&parts, files, cloud_reading, request.seed);
     let scene = builder.build(builtins.clone());
+
+    // A flag that replaces the cameras has nothing to do with the shots.
+    if let Some(scene) = scene.as_ref().filter(|_| request.assignments.is_empty()) {
+        builder.check_cameras_of_shots(scene);
+    }
     Loaded {
-        scene,
+        scene: scene.filter(|_| !parts.has_errors()),
         shaders: builder.shaders,
         diagnostics: [warnings, parts.into_diagnostics()].concat(),
         builtins: Some(builtins),

@@ -22,6 +22,7 @@ pub(crate) mod playback;
 pub(crate) mod ribbon;
 pub(crate) mod shader;
 pub(crate) mod shape;
+pub(crate) mod shot;
 pub(crate) mod sprite;
 
 use std::sync::Arc;
@@ -43,6 +44,7 @@ use camera::CameraSpec;
 use light::LightSpec;
 use object::{MeshBody, Object};
 use shader::Shader;
+use shot::Shots;
 use sprite::SpriteClass;
 
 pub(crate) struct Scene {
@@ -60,6 +62,7 @@ pub(crate) struct Scene {
     /// In the file's order, so each comes straight before its descendants.
     pub objects: Vec<Object>,
     pub duration: f64,
+    pub shots: Shots,
     /// Whether time changes the picture.
     pub is_animated: bool,
     pub atlases: Vec<AtlasListing>,

@@ -14,7 +14,8 @@ use crate::base::limits;
 use crate::base::span::Span;
 use crate::document::path::{self, Assignment, Root, Step};
 use crate::document::{
-    self, Document, Failure, MOST_DIAGNOSTICS, Object, Read, Record, Report, StatedTrack, Use,
+    self, AnyValue, Document, Entry, Failure, Field, MOST_DIAGNOSTICS, Object, Read, Record,
+    Report, StatedTrack, Use,
 };
 use crate::io::files::{Files, Source, plain_path};
 use crate::syntax;
@@ -269,7 +270,7 @@ impl PartReader<'_> {
             let error = Diagnostic::error("`Use` takes a scene, and this is a model");
             return Err(error.hint("write `Mesh(geometry: File(...))`").into());
         }
-        let assignments = assignments(used, report)?;
+        let assignments = assignments_of(&used.set, report, refusal_in_use)?;
         let source = self.text(path)?.used_at(report.excerpt(used.file.span));
 
         self.add(source, &assignments).map_err(|mut error| {
@@ -325,25 +326,34 @@ impl Walk<'_> {
     }
 }
 
-fn assignments(used: &Use, report: &Report) -> Read<Vec<Assignment>> {
-    let count = limits::SET_ENTRIES.check(used.set.len() as f64);
-    report.placed(used.set.span, count.map_err(Failure::from))?;
+/// The entries of a `set` that are sound, and for which `refusal` has no error.
+pub(super) fn assignments_of(
+    set: &Field<Vec<Entry<AnyValue>>>,
+    report: &Report,
+    refusal: fn(&Assignment) -> Option<Diagnostic>,
+) -> Read<Vec<Assignment>> {
+    let count = limits::SET_ENTRIES.check(set.len() as f64);
+    report.placed(set.span, count.map_err(Failure::from))?;
 
     let mut assignments = Vec::new();
-    for entry in &*used.set {
+    for entry in &**set {
         let value = entry.value.ok_or(Failure::Reported)?;
         let path = report.excerpt(entry.name_span);
         match Assignment::of_entry(&entry.name, path, report.excerpt(value.0)) {
-            Ok(ref assignment) if let Some(setting) = left_out_setting(assignment) => {
-                let error = Diagnostic::error(format!("a use leaves out its file's `{setting}`"));
-                let hint = "set it in the scene that has the `Use`";
-                report.add(entry.name_span, error.hint(hint));
-            }
-            Ok(assignment) => assignments.push(assignment),
+            Ok(assignment) => match refusal(&assignment) {
+                Some(error) => report.add(entry.name_span, error),
+                None => assignments.push(assignment),
+            },
             Err(message) => report.error(entry.name_span, message),
         }
     }
     Ok(assignments)
+}
+
+fn refusal_in_use(assignment: &Assignment) -> Option<Diagnostic> {
+    let setting = left_out_setting(assignment)?;
+    let error = Diagnostic::error(format!("a use leaves out its file's `{setting}`"));
+    Some(error.hint("set it in the scene that has the `Use`"))
 }
 
 /// The field of a used scene that `assignment` changes, if the use would show nothing of that.

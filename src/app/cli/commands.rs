@@ -19,7 +19,8 @@ use crate::gl::Headless;
 use crate::io::files::Files;
 use crate::io::output::{Transaction, to_stderr, to_stdout};
 use crate::render::Renderer;
-use crate::scene::{self, Request, Scene};
+use crate::scene::shot::ShotLoader;
+use crate::scene::{self, Loaded, Request, Scene};
 
 const STARTER: &str = include_str!("../../../scenes/starter.ron");
 
@@ -69,10 +70,41 @@ struct Checker {
 }
 
 impl Checker {
-    /// Returns a scene that has no errors, with its warnings.
+    /// Returns a scene that has no errors, also as its shots have it, with its warnings.
     fn check(&mut self, request: &Request) -> Outcome<(Arc<Scene>, Vec<Diagnostic>)> {
         let loaded = scene::load(&self.files, request);
+        let file = loaded.file.clone();
+        let (scene, mut diagnostics) = self.accept(request, loaded)?;
 
+        let mut loader = ShotLoader::new(request, &scene, file, &diagnostics);
+        for shot in &scene.shots.list {
+            let mut varied = Ok((scene.clone(), Vec::new()));
+            if !shot.assignments.is_empty() {
+                varied = self.accept(request, loader.load(&self.files, shot));
+            }
+
+            let found = match varied {
+                Ok((varied, mut found)) => {
+                    found.extend(shot.find_camera(&varied).err());
+                    found
+                }
+                Err(error) if error.status == Status::Machine => return Err(error),
+                Err(error) => error.diagnostics,
+            };
+            diagnostics.extend(loader.untold(found));
+        }
+
+        if diagnostics.iter().any(Diagnostic::is_error) {
+            return Err(diagnostics.into());
+        }
+        Ok((scene, diagnostics))
+    }
+
+    fn accept(
+        &mut self,
+        request: &Request,
+        loaded: Loaded,
+    ) -> Outcome<(Arc<Scene>, Vec<Diagnostic>)> {
         // Only a driver can judge GLSL, and nothing else needs one.
         let has_glsl = !loaded.shaders.is_empty() || request.shader_dir.is_some();
         if !has_glsl {

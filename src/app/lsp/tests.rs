@@ -32,7 +32,8 @@ const DENSE: &str = "\u{feff}Scene(backgrond: (r: 1, g: 0, b: 0), // é😀\r
     atlases: {\"é\": Regions(\"../data/noise.png\", {\"😀\": (0, 0, 1, 1)})}, materials: {\"m\": (color: \"rde\")},\r
     objects: [Use(name: \"u\", file: \"starter.ron\", set: {\"ring.material.color\": \"red\", \"sprks.rate\": 1}),
         Mesh(geometry: Sphere(), radius: 2, material: \"m\"), Beam(to: \"u/ring\", color: Keys([(0, \"#fff\", In)])),
-        Billboard(sprite: Frame(r#\"é\"#, \"😀\"), children: [Camera(look_at: (0, 0, 1), name: Some(\"c\"))])])";
+        Billboard(sprite: Frame(r#\"é\"#, \"😀\"), children: [Camera(look_at: (0, 0, 1), name: Some(\"c\"))])],
+    shots: [Shot(name: \"s\", camera: \"c\", set: {\"u/ring.scale\": 2, \"scene.fog.color\": \"red\"})])";
 
 fn texts() -> Vec<String> {
     let scenes = Path::new(env!("CARGO_MANIFEST_DIR")).join("scenes");

@@ -7,8 +7,9 @@ use super::light::Light;
 use super::material::Material;
 use super::object::Object;
 use super::prelude::*;
+use super::shot::{self, Shot};
 use super::surroundings::{EnvironmentUse, Fog};
-use crate::base::time;
+use crate::base::{limits, time};
 
 record! {
     /// All that a scene file holds.
@@ -68,6 +69,10 @@ record! {
 
         /// Makes the picture repeat with `duration`, with no pop at the seam.
         r#loop: bool = false, also_called: ["repeat", "looping", "seamless"];
+
+        /// The pictures that `sceneview test` takes. Left out, they are `early`, `middle` and
+        /// `late`, at 0.1, 0.5 and 0.9 of `duration`. `[]` is none.
+        shots: Option<Vec<Shot>>, also_called: ["tests", "snapshots", "screenshots"];
     }
 }
 
@@ -77,7 +82,13 @@ impl Scene {
         self.r#loop.then(|| time::rounded(*self.duration).max(1e-6))
     }
 
-    fn check(&self, _: &Report) {
+    fn check(&self, report: &Report) {
         debug_assert_eq!(*self.version, 1, "`check_text` refuses a later version");
+
+        let shots = self.shots.as_deref().unwrap_or_default();
+        match limits::SHOTS.check(shots.len() as f64) {
+            Ok(()) => shot::check_names(shots, report),
+            Err(error) => report.add(self.shots.span, error),
+        }
     }
 }

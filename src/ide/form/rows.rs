@@ -165,7 +165,7 @@ impl<'a> RowReader<'a> {
                 }
                 Widget::Parts
             }
-            Form::Plain(plain) => plain_widget(node, &plain).unwrap_or(Widget::Ron),
+            Form::Plain(plain) => plain_widget(node, &plain, row.field).unwrap_or(Widget::Ron),
             Form::Wrong => Widget::Ron,
         };
 
@@ -219,14 +219,14 @@ pub(super) fn ends(node: Node) -> Option<[f64; 2]> {
     Some([ends.next()?.decode()?, ends.next()?.decode()?])
 }
 
-fn plain_widget(node: Node, plain: &Type) -> Option<Widget> {
+fn plain_widget(node: Node, plain: &Type, field: &FieldSchema) -> Option<Widget> {
     Some(match plain {
         Type::Boolean => Widget::Toggle(node.decode()?),
         Type::Range if let Some(ends) = ends(node) => Widget::Range(ends),
         Type::Vector(_) | Type::Size(_) if node.is_sequence() => Widget::Vector {
             values: numbers(node).filter(|values| values.len() <= 4)?,
-            // Only a region of an image has four parts, and they are pixels.
-            is_whole: matches!(plain, Type::Vector(4)),
+            // Only a region of an image has four parts, and they are pixels too.
+            is_whole: matches!(plain, Type::Vector(4)) || field.unit == Some("pixels"),
         },
         Type::Number | Type::Whole | Type::Range | Type::Size(_) => Widget::Number {
             value: node

@@ -14,6 +14,19 @@ fn sections_of(text: &str, selection: Option<usize>) -> Vec<Section> {
 }
 
 #[test]
+fn a_new_shot_has_a_name_of_its_own_and_a_size_is_whole() {
+    let sections = sections_of(r#"(shots: [Shot(name: "shot2")])"#, None);
+    let shots = row(&sections[0].rows, "shots");
+    let Widget::List { items, .. } = &shots.widget else {
+        panic!("it is no list");
+    };
+    assert_eq!(shots.item_variants(items)[0].text, r#"Shot(name: "shot3")"#);
+
+    let size = &row(&shots.children[0].children, "size").widget;
+    assert!(matches!(size, Widget::Vector { is_whole: true, .. }));
+}
+
+#[test]
 fn stated_fields_come_first_with_their_lines_and_a_named_material_follows() {
     let text = r#"(materials: {"stone": Material(shininess: 5)}, objects: [
         Mesh(material: "stone",
@@ -188,6 +201,12 @@ impl Explorer<'_> {
         }
 
         match &row.widget {
+            // A value in a `set` may be for any field, so it is edited as RON.
+            Widget::Map {
+                values: Type::Any, ..
+            } => {
+                assert!(matches!(self.rows_within(steps)[0].widget, Widget::Ron));
+            }
             Widget::Keys(_) => {
                 let repeating = row
                     .variants(0.0, &[])

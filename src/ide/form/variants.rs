@@ -20,6 +20,9 @@ impl Variant {
     }
 }
 
+/// As `record_starter` writes it.
+const EMPTY_NAME: &str = "name: \"\"";
+
 impl Row {
     /// Each keeps what it can of the value at `time`. `materials` are the names that there are.
     pub fn variants(&self, time: f64, materials: &[String]) -> Vec<Variant> {
@@ -45,9 +48,24 @@ impl Row {
     /// What a new item of the list that it is can start as.
     pub fn item_variants(&self, items: &Type) -> Vec<Variant> {
         let alternatives = items.plain_alternatives().into_iter();
-        alternatives
+        let mut variants: Vec<Variant> = alternatives
             .flat_map(|plain| variants_of(plain, self.field, None))
-            .collect()
+            .collect();
+
+        // A name that is needed, as a shot's is, can be neither empty nor another item's.
+        let fields = self.children.iter().flat_map(|item| &item.children);
+        let taken: Vec<&String> = fields.filter_map(|field| field.text.as_ref()).collect();
+        for variant in &mut variants {
+            if variant.text.contains(EMPTY_NAME) {
+                let word = variant.label.to_lowercase();
+                let mut names = (self.children.len() + 1..).map(|n| quoted(&format!("{word}{n}")));
+                let name = names
+                    .find(|name| !taken.contains(&name))
+                    .unwrap_or_default();
+                variant.text = variant.text.replace(EMPTY_NAME, &format!("name: {name}"));
+            }
+        }
+        variants
     }
 
     fn varying_variants(&self, now: Option<&str>) -> Vec<Variant> {

@@ -119,7 +119,7 @@ impl<'a> Cursor<'a> {
         (token.brackets().is_none() && touches(token.range(), offset)).then_some(cursor)
     }
 
-    fn enter(&mut self, draft: Draft, index: usize, item: Option<Item<'a>>) {
+    fn enter(&mut self, draft: Draft<'a>, index: usize, item: Option<Item<'a>>) {
         let child = self.site.child(draft, index, item);
         self.holders.push(std::mem::replace(&mut self.site, child));
     }
@@ -129,7 +129,7 @@ impl<'a> Cursor<'a> {
         self.is_on_key || self.site.key.is_none()
     }
 
-    /// The `Use` of whose `set` it is on a path.
+    /// The `Use` of whose `set` it is on a path, or the scene if that is a shot's.
     pub fn use_of_path(&self) -> Option<Node<'a>> {
         self.holders.last()?.used.filter(|_| self.may_be_key())
     }

@@ -34,6 +34,10 @@ pub(crate) fn definition(draft: Draft, offset: usize) -> Option<Definition> {
 
         let excerpt = match cursor.site.referent()? {
             Referent::Object => home.through_uses(&name, &object)?,
+            Referent::Camera => match home.cameras().into_iter().find(|(own, _)| *own == name) {
+                Some((_, written)) => home.excerpt(written),
+                None => home.through_uses(&name, &object)?,
+            },
             Referent::Material => {
                 home.excerpt(entry(home.root.field("materials"), &name)?.0.range())
             }
@@ -44,7 +48,7 @@ pub(crate) fn definition(draft: Draft, offset: usize) -> Option<Definition> {
             referent @ (Referent::Clip | Referent::Node) => {
                 draft.excerpt(cursor.model(referent)?.range())
             }
-            Referent::UsedField => return None,
+            Referent::UsedField | Referent::OwnField => return None,
         };
         Some(Definition::Text(excerpt))
     })

@@ -104,6 +104,22 @@ impl<'a> Draft<'a> {
         self.files.cached(&path, read).ok()
     }
 
+    /// The names of those in `cameras` and of those that are objects, and where each is written.
+    pub(super) fn cameras(self) -> Vec<(String, Range<usize>)> {
+        let listed = self.root.field("cameras").into_iter().flat_map(Node::items);
+        let names = listed.filter_map(|camera| camera.value().field("name"));
+        let mut cameras: Vec<_> = names
+            .filter_map(|name| Some((name.decode()?, name.range())))
+            .collect();
+
+        for own in self.objects() {
+            if own.object.schema.tag == "Camera" {
+                cameras.push((own.name.clone(), own.heading()));
+            }
+        }
+        cameras
+    }
+
     /// Each before its children.
     pub(super) fn objects(self) -> Vec<NamedObject<'a>> {
         let objects: Vec<ObjectNode> = outline::objects(self.root).collect();

@@ -79,6 +79,10 @@ fn referred(draft: Draft, cursor: &Cursor, referent: Referent, typed: &str) -> O
 
     Some(match referent {
         Referent::Object => objects(draft, typed)?,
+        Referent::Camera => {
+            let names = draft.cameras().into_iter().map(|(name, _)| name);
+            listed(&Vec::from_iter(names), "camera")
+        }
         Referent::Material => of_map("materials", "material"),
         Referent::Atlas => of_map("atlases", "atlas"),
         Referent::Frame | Referent::Frames => {
@@ -97,7 +101,7 @@ fn referred(draft: Draft, cursor: &Cursor, referent: Referent, typed: &str) -> O
         }
         Referent::Clip => listed(&draft.assets.of(cursor.model(referent)?)?.clips, "clip"),
         Referent::Node => listed(&draft.assets.of(cursor.model(referent)?)?.nodes, "node"),
-        Referent::UsedField => return None,
+        Referent::UsedField | Referent::OwnField => return None,
     })
 }
 
@@ -124,16 +128,11 @@ fn objects(draft: Draft, typed: &str) -> Option<Vec<Name>> {
 fn field_paths(draft: Draft, used: Node, typed: &str) -> Option<Names> {
     let list = match typed.rsplit_once('.') {
         None => {
-            let mut roots =
-                draft.in_other(&draft.used_source(used)?, |scene| objects(scene, typed))?;
+            let mut roots = set_path::within(draft, used, |scene| objects(scene, typed))?;
             for root in &mut roots {
                 root.text = path::spelt(&root.text, &[]);
             }
-            roots.push(Name::new(
-                "scene",
-                CompletionKind::Name,
-                "the used scene itself",
-            ));
+            roots.push(Name::new("scene", CompletionKind::Name, "the scene itself"));
             roots
         }
         Some((path, _)) => {

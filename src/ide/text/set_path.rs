@@ -1,4 +1,4 @@
-//! Following a path of a use's `set` through the used scene.
+//! Following a path of a use's `set` through the used scene, or of a shot's through its own.
 
 use super::draft::{Draft, entries};
 use crate::document::path::{Assignment, Root, Step};
@@ -19,6 +19,22 @@ pub(super) struct Target {
     pub entries: Vec<String>,
 }
 
+/// Asks about the scene that the `set` of `used` changes.
+pub(super) fn within<T>(
+    draft: Draft,
+    used: Node,
+    question: impl FnOnce(Draft) -> Option<T>,
+) -> Option<T> {
+    if is_own(draft, used) {
+        return question(draft);
+    }
+    draft.in_other(&draft.used_source(used)?, question)
+}
+
+fn is_own(draft: Draft, used: Node) -> bool {
+    used.range() == draft.root.range()
+}
+
 /// `path` may be just an object's name or `scene`.
 pub(super) fn follow(draft: Draft, used: Node, path: &str) -> Option<Target> {
     // An assignment needs a step, so one is lent to it.
@@ -35,11 +51,11 @@ pub(super) fn follow(draft: Draft, used: Node, path: &str) -> Option<Target> {
             steps,
         )
     };
-    draft.in_other(&draft.used_source(used)?, |scene| match &assignment.root {
+    within(draft, used, |scene| match &assignment.root {
         Root::Object(name) => scene.through_uses(name, &from_object),
         Root::Scene => {
             let mut target = walk(scene, Typed::scene(scene.root), 0..0, steps)?;
-            if steps.is_empty() {
+            if steps.is_empty() && !is_own(draft, used) {
                 target
                     .fields
                     .retain(|field| USED_FIELDS.contains(&field.name));

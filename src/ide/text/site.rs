@@ -22,7 +22,7 @@ pub(super) struct Site<'a> {
     pub step: Step,
     /// Within a use's `set`, the scene that the value is put into. Its names and paths count there.
     pub home: Option<Arc<Source>>,
-    /// For a `set`, its `Use`.
+    /// For a `set`, its `Use`; for that of a shot, the scene.
     pub used: Option<Node<'a>>,
 }
 
@@ -77,18 +77,24 @@ impl<'a> Site<'a> {
     }
 
     /// The site of its item at `index`, which is None if that is still to be typed.
-    pub fn child(&self, draft: Draft, index: usize, item: Option<Item<'a>>) -> Self {
+    pub fn child(&self, draft: Draft<'a>, index: usize, item: Option<Item<'a>>) -> Self {
         self.child_in(&self.form(), draft, index, item)
     }
 
     /// The sites of all its items. `form` is its own, which takes a pass over a list to find.
-    pub fn children(&self, form: &Form, draft: Draft) -> Vec<Self> {
+    pub fn children(&self, form: &Form, draft: Draft<'a>) -> Vec<Self> {
         let items = self.brackets().into_iter().flat_map(Node::items);
         let child = |(index, item)| self.child_in(form, draft, index, Some(item));
         items.enumerate().map(child).collect()
     }
 
-    fn child_in(&self, form: &Form, draft: Draft, index: usize, item: Option<Item<'a>>) -> Self {
+    fn child_in(
+        &self,
+        form: &Form,
+        draft: Draft<'a>,
+        index: usize,
+        item: Option<Item<'a>>,
+    ) -> Self {
         let value = item.map(Item::value);
         let mut child = Self {
             key: item.and_then(|item| item.key),
@@ -104,7 +110,7 @@ impl<'a> Site<'a> {
         };
 
         match form {
-            Form::Record(record) => child.enter_field(&typed, record, index),
+            Form::Record(record) => child.enter_field(draft.root, &typed, record, index),
             Form::Map(values) => {
                 let name: String = child.key.and_then(Node::decode).unwrap_or_default();
                 child.value_type = values.clone();
@@ -123,7 +129,13 @@ impl<'a> Site<'a> {
         child
     }
 
-    fn enter_field(&mut self, holder: &Typed<'a>, record: &'static RecordSchema, index: usize) {
+    fn enter_field(
+        &mut self,
+        scene: Node<'a>,
+        holder: &Typed<'a>,
+        record: &'static RecordSchema,
+        index: usize,
+    ) {
         let positional = record.positional.get(index).copied();
         let name = self.key.map(Node::text).or(positional).unwrap_or_default();
 
@@ -131,8 +143,11 @@ impl<'a> Site<'a> {
         self.field = record.position_of(name).map(|at| &record.fields[at]);
         if let Some(field) = self.field {
             self.value_type = holder.field_type(record, field);
-            let is_set = field.refers_to == Some(Referent::UsedField);
-            self.used = is_set.then_some(holder.node);
+            self.used = match field.refers_to {
+                Some(Referent::UsedField) => Some(holder.node),
+                Some(Referent::OwnField) => Some(scene),
+                _ => None,
+            };
         }
     }
 

@@ -233,6 +233,20 @@ fn a_set_follows_the_used_scene() {
 }
 
 #[test]
+fn a_shot_names_the_cameras_and_fields_of_its_own_scene() {
+    let with_shot = |fields: &str| {
+        format!(
+            r#"Scene(cameras: [Camera(name: "top")], objects: [Emitter(name: "jet"), Camera(name: "eye")],
+                shots: [Shot({fields})])"#
+        )
+    };
+    assert_eq!(labels(&with_shot(r#"camera: "|""#)), ["top", "eye"]);
+    assert_eq!(labels(&with_shot(r#"set: {"|"}"#)), ["jet", "eye", "scene"]);
+    assert_offers(&with_shot(r#"set: {"scene.|"}"#), &["background"], &[]);
+    assert_offers(&with_shot(r#"set: {"jet.blend": |}"#), &["Additive"], &[]);
+}
+
+#[test]
 fn a_scene_that_uses_itself_is_followed_only_so_far() {
     let name = "a/".repeat(5000);
     let text = with_objects(&format!(

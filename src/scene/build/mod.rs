@@ -21,6 +21,7 @@ mod picture;
 mod ribbons;
 mod seams;
 mod shader;
+mod shots;
 mod sprites;
 
 use std::collections::BTreeMap;
@@ -196,6 +197,7 @@ impl<'a> Builder<'a> {
         let cameras = self.cameras(document, &list);
         let lights = self.lights(document, &list);
         let atmosphere = self.atmosphere(document);
+        let shots = self.shots(document);
         if self.parts.has_errors() {
             return None;
         }
@@ -215,6 +217,7 @@ impl<'a> Builder<'a> {
             texts: list.texts,
             objects: list.objects,
             duration: *document.duration,
+            shots,
             is_animated: self.is_animated,
             atlases: self.open.atlases.iter().filter_map(listing).collect(),
             cells,
