@@ -1,6 +1,6 @@
 //! Taking back the running job's files when the process is told to end.
 
-use std::sync::mpsc;
+use std::sync::{OnceLock, mpsc};
 use std::thread;
 use std::time::Duration;
 
@@ -10,6 +10,13 @@ use crate::io::output::{take_back_for_good, to_stderr};
 const INTERRUPTED: i32 = 130;
 /// How long the last words may take. Standard error may be a pipe that nothing reads.
 const MESSAGE_PATIENCE: Duration = Duration::from_secs(2);
+
+static LAST_DUTY: OnceLock<fn()> = OnceLock::new();
+
+/// Has an interrupt call `duty` once the files are taken back. A process has one such duty.
+pub(super) fn on_interrupt(duty: fn()) {
+    LAST_DUTY.get_or_init(|| duty);
+}
 
 /// Makes SIGINT, SIGTERM and SIGHUP take back the running job's files before the process ends.
 /// One that whoever started the process has set to be ignored stays so.
@@ -45,6 +52,9 @@ pub(super) fn clean_up_on_interrupt() {
 
 fn take_back_and_exit() {
     let taken_back = take_back_for_good(None).unwrap_or_default();
+    if let Some(duty) = LAST_DUTY.get() {
+        duty();
+    }
 
     let (done, has_spoken) = mpsc::channel();
     let _ = thread::Builder::new().spawn(move || {

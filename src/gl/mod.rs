@@ -115,6 +115,12 @@ impl Gl {
         unsafe { self.api().get_parameter_string(glow::RENDERER) }
     }
 
+    /// The renderer, and the version of GL, which drivers follow with their own.
+    pub fn driver_name(&self) -> String {
+        let version = unsafe { self.api().get_parameter_string(glow::VERSION) };
+        format!("{}, OpenGL {version}", self.renderer_name())
+    }
+
     #[cfg(test)]
     pub fn live_objects(&self) -> usize {
         self.0.live_objects.get()

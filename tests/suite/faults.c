@@ -1,10 +1,12 @@
 // Loaded before the C library, this makes calls on sceneview's hidden files fail as $FAULT says,
 // or crash as a driver would. It adds a byte to the file $PATH_CALLS for each link that is read.
+// It can also crash or hang whatever opens `trap.obj`, whose number it leaves in `trapped`.
 
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -48,6 +50,26 @@ int fsync(int file) {
 int rename(const char *from, const char *to) {
     static int tries;
     return is_fault("busy") && ++tries % 4 != 0 ? fail_with(EBUSY) : REAL(rename)(from, to);
+}
+
+int open64(const char *path, int flags, ...) {
+    if (strstr(path, "trap.obj") && (is_fault("trap-crash") || is_fault("trap-hang"))) {
+        FILE *note = fopen("trapping", "w");
+        fprintf(note, "%d", getpid());
+        fclose(note);
+        REAL(rename)("trapping", "trapped");
+
+        while (is_fault("trap-hang")) {
+            pause();
+        }
+        abort();
+    }
+
+    va_list rest;
+    va_start(rest, flags);
+    int mode = flags & O_CREAT ? va_arg(rest, int) : 0;
+    va_end(rest);
+    return REAL(open64)(path, flags, mode);
 }
 
 static void count_path_call(void) {

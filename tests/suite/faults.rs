@@ -6,7 +6,7 @@ use std::process::Command;
 use crate::harness::*;
 use crate::lost_work::after_script;
 
-fn with_shim() -> Folder {
+pub fn with_shim() -> Folder {
     let folder = Folder::with(scene(FLAT, "Mesh(geometry: Box())"));
     folder.write("faults.c", include_str!("faults.c"));
 

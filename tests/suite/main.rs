@@ -46,6 +46,10 @@ mod shader_faults;
 mod shaders;
 mod shadertoy;
 mod shadows;
+mod shot_files;
+#[cfg(target_os = "linux")]
+mod shot_workers;
+mod shots;
 mod sprite_limits;
 mod sprites;
 mod surfaces;

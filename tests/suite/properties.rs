@@ -408,6 +408,58 @@ fn render_cleanly(fields: &str, objects: &str, flags: &str) -> TestCaseResult {
     Ok(())
 }
 
+/// The fields of a `Shot` but for its name, and the flags that mean the same.
+fn shot() -> impl Strategy<Value = (String, String)> {
+    let option = |field: &'static str, flag: &'static str| {
+        any::<bool>().prop_map(move |is_on| if is_on { [field, flag] } else { [""; 2] })
+    };
+    let options = [
+        option(r#"camera: "side","#, "--camera side"),
+        option("seed: 7,", "--seed 7"),
+        option("transparent: true,", "--transparent"),
+        option(
+            r#"set: {"scene.exposure": 1, "use.scale": 2},"#,
+            "--set scene.exposure=1 --set use.scale=2",
+        ),
+    ];
+
+    (0..300, 1..48, 1..48, options).prop_map(|(hundredths, width, height, options)| {
+        let time = f64::from(hundredths) / 100.0;
+        let fields = options.map(|[field, _]| field).concat();
+        let flags = options.map(|[_, flag]| flag).join(" ");
+        (
+            format!("time: {time}, size: ({width}, {height}), {fields}"),
+            format!("--time {time} --size {width}x{height} {flags}"),
+        )
+    })
+}
+
+/// A shot is the picture of its flags, whatever its worker has drawn before it.
+fn compare_shots_with_captures(
+    fields: &str,
+    used: &str,
+    shots: &[(String, String)],
+) -> TestCaseResult {
+    let mut list = String::new();
+    for (number, (shot, _)) in shots.iter().enumerate() {
+        list += &format!("Shot(name: \"{number}\", {shot}),\n");
+    }
+    let cameras = r#"[Camera(position: (0, 0, 5)), Camera(name: "side", position: (5, 1, 0))]"#;
+    let folder = Folder::with(scene(
+        &format!("{fields} cameras: {cameras}, shots: [{list}]"),
+        r#"Use(name: "use", file: "b.ron")"#,
+    ));
+    folder.write("b.ron", format!("(objects: [{used}])"));
+    folder.run("test a.ron --update").exits(0);
+
+    for (number, (_, flags)) in shots.iter().enumerate() {
+        folder.run(&format!("a.ron {flags} -o a.png")).exits(0);
+        let reference = folder.picture(&format!("references/a/{number}.png"));
+        prop_assert!(reference == folder.picture("a.png"), "{}", flags);
+    }
+    Ok(())
+}
+
 const FLAGS: &[&str] = &[
     "--msaa 1",
     "--transparent",
@@ -437,6 +489,16 @@ proptest! {
         lights in shadow_lights(),
     ) {
         compare_ways_to_a_time(&fields, &used, &(uses.concat() + &lights), loops)?;
+    }
+
+    #[test]
+    fn a_shot_is_the_picture_that_its_flags_would_give(
+        used in restless_emitter(),
+        shots in proptest::collection::vec(shot(), 1..4),
+        fields in finish(),
+        lights in shadow_lights(),
+    ) {
+        compare_shots_with_captures(&fields, &(used + &lights), &shots)?;
     }
 
     #[test]

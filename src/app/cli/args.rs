@@ -1,12 +1,14 @@
 //! The command line, as clap reads it. The doc comments here are the text of `--help`.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use super::values;
 use crate::app::capture::{PathTemplate, Shard};
 use crate::app::settings::Settings;
+use crate::app::test;
 use crate::document::Up;
 use crate::document::path::Assignment;
 use crate::scene::ModelFlags;
@@ -19,13 +21,21 @@ Examples:
   sceneview toy.frag                                   a shader written for Shadertoy
   sceneview a.ron --frames 120 --out shot.png          one picture; needs no display
   sceneview a.ron --fps 25 --out a.gif                 the whole timeline
-  sceneview *.ron --reference \"refs/{scene}.png\"       compare every scene with its reference
+  sceneview test                                       compare every scene with its references
   sceneview a.ron --drag 640,360,700,360 --save        turn an object, and save that
   sceneview a.ron --set jet.rate=500 --out shot.png    try a value without editing the file
 
 Exit codes:
   0 done    1 differs from the reference    2 wrong usage
   3 a fault in a scene, asset or shader     4 no GL, display or memory, or output not writable";
+
+const TEST_EXAMPLES: &str = "\
+The reference for the shot `flash` of fx/boom.ron is fx/references/boom/flash.png.
+
+Examples:
+  sceneview test --report report.html                  test every scene, and show what has changed
+  sceneview test --update                              accept every change
+  sceneview test --update --filter boom.ron:flash      accept one";
 
 /// Turns a RON scene file into a live OpenGL picture.
 #[derive(Parser)]
@@ -79,6 +89,14 @@ pub(super) enum CliCommand {
         #[command(flatten)]
         set: SetFlag,
     },
+
+    /// Draw the shots of scenes, and compare them with their references
+    #[command(after_help = TEST_EXAMPLES, args_override_self = true)]
+    Test(TestFlags),
+
+    /// Draw shots for `test`, which starts it
+    #[command(name = test::WORKER_COMMAND, hide = true)]
+    TestWorker,
 
     /// Describe a scene as JSON; needs no GL
     Info {
@@ -138,6 +156,56 @@ pub(super) enum CliCommand {
 
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub(super) struct TestFlags {
+    /// Scenes, or folders to search for them [default: the working folder]
+    #[arg(value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+
+    /// Write new and changed references; matching ones stay as they are
+    #[arg(long)]
+    update: bool,
+
+    /// Delete the references that no shot has
+    #[arg(long)]
+    prune: bool,
+
+    /// Only the shots whose path:name holds this
+    #[arg(long, value_name = "TEXT")]
+    filter: Option<String>,
+
+    /// Only the K-th of N shares of the scenes
+    #[arg(long, value_name = "K/N", value_parser = values::shard)]
+    shard: Option<Shard>,
+
+    /// Write one HTML page that shows what has changed
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    report: Option<PathBuf>,
+
+    /// Write JUnit XML, with a test case for each shot
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    junit: Option<PathBuf>,
+
+    /// For all the shots of one scene [default: 120]
+    #[arg(long, value_name = "SECONDS", value_parser = values::timeout, allow_hyphen_values = true)]
+    timeout: Option<Duration>,
+}
+
+impl TestFlags {
+    pub fn options(&self) -> test::Options {
+        test::Options {
+            paths: self.paths.clone(),
+            updates: self.update,
+            prunes: self.prune,
+            filter: self.filter.clone(),
+            shard: self.shard,
+            report: self.report.clone(),
+            junit: self.junit.clone(),
+            timeout: self.timeout,
+        }
+    }
 }
 
 #[derive(Args)]

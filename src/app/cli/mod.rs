@@ -16,7 +16,7 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches};
 
 use crate::app::report::{SceneLabel, reported};
 use crate::app::window::{self, WindowOptions};
-use crate::app::{capture, interrupt, lsp, out_of_memory};
+use crate::app::{capture, interrupt, lsp, out_of_memory, test};
 use crate::base::error::{Outcome, Status};
 use crate::base::memory::WorkOn;
 use crate::ide;
@@ -53,6 +53,8 @@ fn run_subcommand(command: &CliCommand) -> Outcome<Status> {
             };
             return Ok(commands::check(scenes.iter().map(request)));
         }
+        CliCommand::Test(flags) => return test::run(&flags.options()),
+        CliCommand::TestWorker => test::work()?,
         CliCommand::Info {
             scene,
             time,

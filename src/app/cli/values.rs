@@ -1,6 +1,7 @@
 //! Parsers for the values of flags. Clap prints their errors after the flag and its value.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 
@@ -39,6 +40,14 @@ pub(super) fn seconds(text: &str) -> Result<f64, String> {
 
     limits::TIME.check(seconds).map_err(|error| error.message)?;
     Ok(seconds)
+}
+
+pub(super) fn timeout(text: &str) -> Result<Duration, String> {
+    let timeout = Duration::from_secs_f64(seconds(text)?.abs());
+    if timeout.is_zero() {
+        return Err("expected more than 0 seconds".into());
+    }
+    Ok(timeout)
 }
 
 /// Frames a second.

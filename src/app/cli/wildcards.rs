@@ -12,8 +12,10 @@ use super::args::{Cli, CliCommand};
 #[cfg(windows)]
 pub(super) fn expand_scenes(mut cli: Cli) -> Cli {
     cli.scenes = expand(&cli.scenes);
-    if let Some(CliCommand::Check { scenes, .. }) = &mut cli.command {
-        *scenes = expand(scenes);
+    match &mut cli.command {
+        Some(CliCommand::Check { scenes, .. }) => *scenes = expand(scenes),
+        Some(CliCommand::Test(flags)) => flags.paths = expand(&flags.paths),
+        _ => {}
     }
     cli
 }

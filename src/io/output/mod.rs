@@ -23,7 +23,7 @@ pub(crate) use save::Kept;
 pub(crate) use transaction::{Transaction, take_back_for_good};
 
 use crate::base::error::{Error, Outcome};
-use crate::io::files::folder_of;
+use crate::io::files::{folder_of, with_retries};
 
 /// The path that stands for standard output.
 pub(crate) const STDOUT_PATH: &str = "-";
@@ -52,6 +52,19 @@ pub(crate) fn to_stdout(bytes: impl AsRef<[u8]>) -> Outcome<()> {
 /// Writes a line to standard error. If that is closed, there is nowhere left to complain.
 pub(crate) fn to_stderr(line: impl Display) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+/// Deletes a file for good. Of a link, only the link goes.
+pub(crate) fn delete(path: &Path) -> Outcome<()> {
+    with_retries(|| fs::remove_file(path)).map_err(|error| {
+        let message = format!("cannot delete {}: {error}", path.display());
+        Error::machine(message, "check the permissions of its folder")
+    })
+}
+
+pub(crate) fn delete_if_empty(folder: &Path) {
+    // The system refuses one that is not.
+    let _ = fs::remove_dir(folder);
 }
 
 pub(crate) fn not_writable(path: &Path, error: impl Display) -> Error {
