@@ -14,24 +14,15 @@ fn files_in(folder: &str, extension: &str) -> Vec<PathBuf> {
 }
 
 #[test]
-fn every_scene_matches_its_baseline() {
-    // Other versions of llvmpipe round a few edge pixels differently.
-    let flags = "--time 2 --size 192x108 --tolerance 8 --max-diff-pixels 40 \
-                 --reference tests/baselines/{scene}.png";
-    let kept = Path::new(env!("CARGO_TARGET_TMPDIR"));
-    let mut command = Folder::new().command(flags);
-    command
-        .current_dir(project())
-        .args(files_in("scenes", "ron"));
-    command.arg("--diff").arg(kept.join("{scene}.diff.png"));
-    command.arg("--out").arg(kept.join("{scene}.png"));
+fn every_scene_matches_its_references() {
+    let report = Path::new(env!("CARGO_TARGET_TMPDIR")).join("gallery.html");
+    let mut command = Folder::new().command("test scenes --report");
+    command.arg(report).current_dir(project());
 
+    let scenes = files_in("scenes", "ron").len();
     let run = Run::of(&mut command).exits(0);
     assert_eq!(run.stderr, "");
-    assert_eq!(
-        run.text().lines().count(),
-        files_in("tests/baselines", "png").len()
-    );
+    run.prints(&format!(" passed ({scenes} scenes in "));
 }
 
 fn copy_folder(from: &Path, to: &Path) {
