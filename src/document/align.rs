@@ -38,7 +38,15 @@ pub(super) fn align(old: &[Item], new: &[Item]) -> Vec<Option<usize>> {
         return pairing.matches;
     }
 
-    pairing.pair_by(|item| stated_name(item.value()));
+    // A name that is repeated, as it may be for a while, tells nothing.
+    let mut repeated = FxHashSet::default();
+    for items in [old, new] {
+        let mut seen = FxHashSet::default();
+        let names = items.iter().filter_map(|item| stated_name(item.value()));
+        repeated.extend(names.filter(|name| !seen.insert(*name)));
+    }
+    pairing.pair_by(|item| stated_name(item.value()).filter(|name| !repeated.contains(name)));
+
     if old.len() == new.len() {
         for at in 0..old.len() {
             if old[at].value().text() == new[at].value().text() {
@@ -171,8 +179,11 @@ pub(crate) fn counterpart<'a>(
         let holds_target = |item: &Item| item.range().contains(&target.range().start);
         let position = olds.iter().position(holds_target)?;
 
-        new = news[align(&olds, &news)[position]?].value();
+        // What matches nothing, and has left its place to nothing else, has been edited there.
+        let matches = align(&olds, &news);
+        let is_in_place = olds.len() == news.len() && !matches.contains(&Some(position));
+        new = news[matches[position].or(is_in_place.then_some(position))?].value();
         old = olds[position].value();
     }
-    Some(new)
+    Some(new).filter(|new| have_one_tag(old, *new))
 }

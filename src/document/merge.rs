@@ -4,7 +4,10 @@
 
 use std::fmt;
 
+use rustc_hash::FxHashSet;
+
 use super::align::{align, have_one_tag, holder, stated_name};
+use super::{Noise, Record, outline};
 use crate::syntax::edit::{self, Splice, numbers_in};
 use crate::syntax::{self, Item, Node, NodeKind};
 
@@ -62,57 +65,94 @@ pub(crate) struct Merged {
 
 /// All three must be valid RON. `ours` and `theirs` were both made from `base`.
 pub(crate) fn merge(base: &str, ours: &str, theirs: &str, winner: Winner) -> Merged {
-    let trees = [base, ours, theirs].map(syntax::parse);
-    let mut merger = Merger {
-        winner,
-        conflicts: Vec::new(),
-    };
+    let mut merger = Merger::new(winner);
+    if let Some(root) = syntax::parse(theirs).root() {
+        let names = outline::objects(root).filter_map(|object| stated_name(object.node));
+        merger.their_objects = names.map(str::to_owned).collect();
+    }
 
-    let mut splices = Vec::new();
-    if let [Some(base), Some(ours), Some(theirs)] = trees.each_ref().map(|tree| tree.root()) {
-        let merged = merger.value(base, ours, Some(theirs), Difference::default());
-        splices.extend(merged.map(|text| Splice {
-            range: theirs.range(),
-            text,
-        }));
+    let mut text = merger.within(theirs, [base, ours], |root| Some(root));
+    while let Some(Moved { name, base, ours }) = merger.moved.pop() {
+        text = merger.within(&text, [&base, &ours], |root| {
+            let mut objects = outline::objects(root).map(|object| object.node);
+            objects.find(|object| stated_name(*object) == Some(&name))
+        });
     }
     Merged {
-        text: edit::apply(theirs, splices),
+        text,
         conflicts: merger.conflicts,
     }
 }
 
 /// Each edit that leads from `base` to `ours`.
 pub(crate) fn differences(base: &str, ours: &str) -> Vec<Difference> {
-    let trees = [base, ours].map(syntax::parse);
-    let mut merger = Merger {
-        winner: Winner::Theirs,
-        conflicts: Vec::new(),
-    };
-    if let [Some(base), Some(ours)] = trees.each_ref().map(|tree| tree.root()) {
-        merger.value(base, ours, None, Difference::default());
-    }
+    let mut merger = Merger::new(Winner::Theirs);
+    merger.within("", [base, ours], |_| None);
     merger.conflicts
 }
 
 struct Merger {
     winner: Winner,
     conflicts: Vec<Difference>,
+    /// The names that their objects state.
+    their_objects: FxHashSet<String>,
+    /// Still to be joined.
+    moved: Vec<Moved>,
 }
 
-/// What is to be done to the items of one of their values.
-#[derive(Default)]
-struct Plan {
-    replaced: Vec<Splice>,
-    /// Positions among their items.
-    removed: Vec<usize>,
-    /// Positions among ours.
-    added: Vec<usize>,
-    /// For each of their items, its position among ours.
+/// An object that we have edited, and that they have put into another list.
+struct Moved {
+    name: String,
+    base: String,
+    ours: String,
+}
+
+/// The items of one value in the three versions, and what is to be done to theirs.
+struct Plan<'a> {
+    ours: Vec<Item<'a>>,
+    theirs: Vec<Item<'a>>,
+    /// False if they have taken out the whole value.
+    has_theirs: bool,
+    /// For each of their items, whether the base has it, and its position among ours.
+    is_in_base: Vec<bool>,
     in_ours: Vec<Option<usize>>,
+    /// These two hold positions among their items, and the third among ours.
+    replaced: Vec<(usize, String)>,
+    removed: Vec<usize>,
+    added: Vec<usize>,
 }
 
 impl Merger {
+    fn new(winner: Winner) -> Self {
+        Self {
+            winner,
+            conflicts: Vec::new(),
+            their_objects: FxHashSet::default(),
+            moved: Vec::new(),
+        }
+    }
+
+    /// `text`, with the edits between two versions of a value made in the one that `find` finds.
+    fn within(
+        &mut self,
+        text: &str,
+        [base, ours]: [&str; 2],
+        find: impl Fn(Node) -> Option<Node>,
+    ) -> String {
+        let trees = [base, ours, text].map(syntax::parse);
+        let [Some(base), Some(ours), root] = trees.each_ref().map(|tree| tree.root()) else {
+            return text.to_owned();
+        };
+
+        let theirs = root.and_then(find);
+        let merged = self.value(base, ours, theirs, Difference::default());
+        let splice = theirs.zip(merged).map(|(theirs, text)| Splice {
+            range: theirs.range(),
+            text,
+        });
+        edit::apply(text, Vec::from_iter(splice))
+    }
+
     /// The text for the place of `theirs`, which is None if they have taken the value out.
     /// It returns None to leave theirs as it is.
     fn value(
@@ -169,77 +209,119 @@ impl Merger {
             }
         });
 
-        let start = theirs.map_or(0, |theirs| theirs.range().start);
-        let replacing = |value: Node, text: String| Splice {
-            range: value.range().start - start..value.range().end - start,
-            text,
-        };
         let mut plan = Plan {
+            has_theirs: theirs.is_some(),
+            is_in_base: vec![false; their_items.len()],
             in_ours: vec![None; their_items.len()],
-            ..Plan::default()
+            ours: our_items,
+            theirs: their_items,
+            replaced: Vec::new(),
+            removed: Vec::new(),
+            added: Vec::new(),
+        };
+        for (position, item) in bases.iter().enumerate() {
+            let positions = [to_ours[position], to_theirs[position]];
+            self.old_item(&mut plan, item.value(), positions, || {
+                place.within(*item, position)
+            });
+        }
+
+        let old: FxHashSet<usize> = to_ours.into_iter().flatten().collect();
+        for position in (0..plan.ours.len()).filter(|position| !old.contains(position)) {
+            let place = place.within(plan.ours[position], position);
+            self.new_item(&mut plan, position, place);
+        }
+        Some(plan.carry_out(theirs?))
+    }
+
+    /// For an item of the base, which has these positions among ours and among theirs.
+    fn old_item(
+        &mut self,
+        plan: &mut Plan,
+        base: Node,
+        [ours, theirs]: [Option<usize>; 2],
+        place: impl Fn() -> Difference,
+    ) {
+        if let Some(at) = theirs {
+            plan.is_in_base[at] = true;
+            plan.in_ours[at] = ours;
+        }
+        let their_value = theirs.map(|at| plan.theirs[at].value());
+
+        let Some(ours) = ours else {
+            let is_uncontested =
+                their_value.map_or(plan.has_theirs, |value| value.text() == base.text());
+            if is_uncontested || self.ours_wins(place(), None) {
+                plan.removed.extend(theirs);
+            }
+            return;
+        };
+        let our_value = plan.ours[ours].value();
+        if our_value.text() == base.text() {
+            return;
+        }
+
+        let elsewhere = stated_name(base).filter(|name| self.their_objects.contains(*name));
+        if let (None, Some(name)) = (theirs, elsewhere) {
+            let [name, base, ours] = [name, base.text(), our_value.text()].map(str::to_owned);
+            return self.moved.push(Moved { name, base, ours });
+        }
+
+        let merged = self.value(base, our_value, their_value, place());
+        plan.replaced.extend(theirs.zip(merged));
+        if theirs.is_none() && self.winner == Winner::Ours {
+            plan.added.push(ours);
+        }
+    }
+
+    /// For an item that we have added, at this position among ours.
+    fn new_item(&mut self, plan: &mut Plan, position: usize, place: Difference) {
+        let item = plan.ours[position];
+        let has_keys = plan.has_keys();
+        let is_rival = |at: &usize| {
+            let other = plan.theirs[*at];
+            let claims_its_place = match item.key.zip(other.key) {
+                Some((a, b)) => a.text() == b.text(),
+                None if has_keys => key_time(item) == key_time(other),
+                None => item.value().text() == other.value().text(),
+            };
+            claims_its_place && !plan.is_in_base[*at]
         };
 
-        let mut is_added = vec![true; our_items.len()];
-        for (position, item) in bases.iter().enumerate() {
-            let their_value = to_theirs[position].map(|at| their_items[at].value());
-            let Some(our_position) = to_ours[position] else {
-                let is_uncontested = their_value.map_or(theirs.is_some(), |value| {
-                    value.text() == item.value().text()
-                });
-                if is_uncontested || self.ours_wins(place.within(*item, position), None) {
-                    plan.removed.extend(to_theirs[position]);
-                }
-                continue;
-            };
-
-            is_added[our_position] = false;
-            if let Some(at) = to_theirs[position] {
-                plan.in_ours[at] = Some(our_position);
-            }
-            let our_value = our_items[our_position].value();
-            if our_value.text() != item.value().text() {
-                let merged = self.value(
-                    item.value(),
-                    our_value,
-                    their_value,
-                    place.within(*item, position),
-                );
-                match their_value {
-                    Some(value) => plan
-                        .replaced
-                        .extend(merged.map(|text| replacing(value, text))),
-                    None if self.winner == Winner::Ours => plan.added.push(our_position),
-                    None => {}
+        let text = item.value().text();
+        match (0..plan.theirs.len()).find(is_rival) {
+            None if plan.has_theirs => plan.added.push(position),
+            Some(rival) if plan.theirs[rival].value().text() == text => {}
+            rival => {
+                if self.ours_wins(place, Some(item.value())) {
+                    plan.replaced.extend(rival.map(|at| (at, text.to_owned())));
                 }
             }
         }
-
-        for (position, item) in our_items.iter().enumerate().filter(|(at, _)| is_added[*at]) {
-            let place = place.within(*item, position);
-            let rival = (0..their_items.len())
-                .find(|at| is_rival(*item, their_items[*at]) && !to_theirs.contains(&Some(*at)));
-
-            match rival.map(|at| their_items[at].value()) {
-                None if theirs.is_some() => plan.added.push(position),
-                Some(rival) if rival.text() == item.value().text() => {}
-                rival => {
-                    if self.ours_wins(place, Some(item.value())) {
-                        let text = item.value().text().to_owned();
-                        plan.replaced
-                            .extend(rival.map(|value| replacing(value, text)));
-                    }
-                }
-            }
-        }
-
-        Some(plan.carry_out(theirs?.text(), &our_items))
     }
 }
 
-impl Plan {
-    /// One item at a time, as a new one takes its style from its neighbours.
-    fn carry_out(mut self, theirs: &str, our_items: &[Item]) -> String {
-        let mut text = edit::apply(theirs, self.replaced);
+impl Plan<'_> {
+    /// Whether the items are keys, whose order their times decide.
+    fn has_keys(&self) -> bool {
+        [&self.ours, &self.theirs].into_iter().all(|items| {
+            let times = items.iter().map(|item| key_time(*item));
+            times.clone().all(|time| time.is_some()) && times.is_sorted()
+        })
+    }
+
+    /// The new text of `theirs`. It takes one item at a time, as a new one takes its style from its
+    /// neighbours.
+    fn carry_out(mut self, theirs: Node) -> String {
+        let has_keys = self.has_keys();
+        let start = theirs.range().start;
+        let splices = self.replaced.into_iter().map(|(at, text)| {
+            let range = self.theirs[at].value().range();
+            let range = range.start - start..range.end - start;
+            Splice { range, text }
+        });
+        let mut text = edit::apply(theirs.text(), splices.collect());
+
         let mut change = |splice_for: &dyn Fn(Node) -> Option<Splice>| {
             let splice = syntax::parse(&text).root().map(holder).and_then(splice_for);
             text = edit::apply(&text, Vec::from_iter(splice));
@@ -253,26 +335,43 @@ impl Plan {
 
         self.added.sort_unstable();
         for position in self.added {
+            let item = self.ours[position];
             let is_earlier = |other: &Option<usize>| other.is_some_and(|other| other < position);
-            let index = self
+            let after_neighbour = self
                 .in_ours
                 .iter()
                 .rposition(is_earlier)
                 .map_or(0, |at| at + 1);
-            let item = our_items[position];
-            let key = item.key.map(Node::text);
-            change(&|list| Some(edit::insert_at(list, index, key, item.written.text())));
-            self.in_ours.insert(index, Some(position));
+
+            change(&|list| {
+                let by_time = list
+                    .items()
+                    .take_while(|other| key_time(*other) <= key_time(item));
+                let index = if has_keys {
+                    by_time.count()
+                } else {
+                    after_neighbour
+                };
+                Some(edit::insert_at(
+                    list,
+                    index,
+                    item.key.map(Node::text),
+                    item.written.text(),
+                ))
+            });
+            self.in_ours.insert(after_neighbour, Some(position));
         }
         text
     }
 }
 
-/// Whether two new items claim one place.
-fn is_rival(ours: Item, theirs: Item) -> bool {
-    match ours.key.zip(theirs.key) {
-        Some((a, b)) => a.text() == b.text(),
-        None => ours.value().text() == theirs.value().text(),
+/// None unless it is written as `(time, value)` or `(time, value, Ease)`.
+fn key_time(item: Item) -> Option<f64> {
+    let value = Some(item.value()).filter(|value| value.is_sequence() && item.key.is_none())?;
+    match value.items().collect::<Vec<_>>()[..] {
+        [time, _] => time.value().decode(),
+        [time, _, ease] if ease.value().name().is_some() => time.value().decode(),
+        _ => None,
     }
 }
 
@@ -283,7 +382,6 @@ fn have_one_shape(a: Node, b: Node) -> bool {
         let is_bare_tag = node.name().is_some() && node.decode::<bool>().is_none();
         (node.brackets().is_some() || is_bare_tag) && numbers_in(node).is_none()
     };
-    let is_list = |node: Node| node.kind() == NodeKind::List;
     let have_one_length = || a.items().count() == b.items().count();
 
     can_hold_items(a)
@@ -294,10 +392,23 @@ fn have_one_shape(a: Node, b: Node) -> bool {
         && (!is_positional(a) || have_one_length())
 }
 
+/// A list may have round brackets too, and is then known by holding no plain values.
+fn is_list(node: Node) -> bool {
+    let is_compound = |item: Item| {
+        let value = item.value();
+        let has_parts = value.brackets().or(value.name()).is_some();
+        item.key.is_none() && has_parts && !value.is_called(Noise::schema().tag)
+    };
+    let is_round_list = node.kind() == NodeKind::Tuple
+        && node.items().next().is_some()
+        && node.items().all(is_compound);
+    node.kind() == NodeKind::List || is_round_list
+}
+
 /// Whether it is a record or a key whose values have no names.
 fn is_positional(node: Node) -> bool {
     let first = holder(node).items().next();
-    node.kind() != NodeKind::List && first.is_some_and(|item| item.key.is_none())
+    !is_list(node) && first.is_some_and(|item| item.key.is_none())
 }
 
 #[cfg(test)]

@@ -285,3 +285,15 @@ fn guides_lie_where_the_shape_the_force_and_the_floor_are() {
             .abs_diff_eq([1.0, -1.0, 3.0].into(), 1e-9)
     );
 }
+
+#[test]
+fn an_edited_twin_stays_selected() {
+    let text = |size: f64| format!("(objects: [Billboard(size: {size}), Billboard(size: 1)])");
+    let mut viewer = viewer(&text(1.0));
+    send(&mut viewer, Input::Select(Some(0)));
+
+    for size in [2.0, 1.0] {
+        viewer.replace_with_edited(Scene::parse(&text(size)).into());
+        assert_eq!(viewer.selection(), Some(0));
+    }
+}

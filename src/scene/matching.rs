@@ -50,13 +50,24 @@ fn identities(scene: &Scene) -> Vec<Identity<'_>> {
 
 /// For each object of `old`, the one that it has become in `new`.
 pub(crate) fn match_objects(old: &Scene, new: &Scene) -> Vec<Option<usize>> {
-    let mut candidates: FxHashMap<Identity, VecDeque<usize>> = FxHashMap::default();
-    for (number, identity) in identities(new).into_iter().enumerate() {
+    let [olds, news] = [old, new].map(identities);
+
+    // Of two that are alike, each keeps its own place while the other is edited.
+    let stays = |number: usize| olds.len() == news.len() && olds[number] == news[number];
+    let mut candidates: FxHashMap<&Identity, VecDeque<usize>> = FxHashMap::default();
+    for (number, identity) in news
+        .iter()
+        .enumerate()
+        .filter(|(number, _)| !stays(*number))
+    {
         candidates.entry(identity).or_default().push_back(number);
     }
 
-    let take_match = |identity| candidates.get_mut(&identity)?.pop_front();
-    let mut matches: Vec<Option<usize>> = identities(old).into_iter().map(take_match).collect();
+    let take_match = |(number, identity)| match stays(number) {
+        true => Some(number),
+        false => candidates.get_mut(identity)?.pop_front(),
+    };
+    let mut matches: Vec<Option<usize>> = olds.iter().enumerate().map(take_match).collect();
 
     // If as many are left over on both sides, they were edited or renamed, and keep their order.
     let departures: Vec<usize> = (0..matches.len())

@@ -49,6 +49,24 @@ fn edits_to_different_fields_are_joined_in_their_text() {
             "A(s: B(1, 1))",
             "A(s: B(2, 1))",
         ],
+        [
+            "A(k: [(0, 1), (2, 1)])",
+            "A(k: [(0, 1), (1.5, 5), (2, 1)])",
+            "A(k: [(0, 1), (0.5, 3), (2, 1)])",
+            "A(k: [(0, 1), (0.5, 3), (1.5, 5), (2, 1)])",
+        ],
+        [
+            "A(c: (B(x: 1), B(x: 2)))",
+            "A(c: (B(x: 1, y: 7), B(x: 2)))",
+            "A(c: (B(x: 2), B(x: 1)))",
+            "A(c: (B(x: 2), B(x: 1, y: 7)))",
+        ],
+        [
+            r#"Mesh(name: "a")"#,
+            r#"Mesh(name: "a", x: 2)"#,
+            r#"Group(children: [Mesh(name: "a", y: 1)])"#,
+            r#"Group(children: [Mesh(name: "a", x: 2, y: 1)])"#,
+        ],
         // They add, move, rename and edit objects, with and without names.
         [
             "A(x: 1), A(x: 2)",
