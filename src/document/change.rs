@@ -12,7 +12,7 @@ use crate::syntax::Node;
 use crate::syntax::edit::{self as text_edit, Splice};
 
 /// In seconds. A key so near to a time is the key of that time.
-const SAME_TIME: f64 = 5e-4;
+pub(crate) const SAME_TIME: f64 = 5e-4;
 
 /// Each value is RON.
 #[derive(Clone, Debug, PartialEq)]

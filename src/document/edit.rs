@@ -44,11 +44,6 @@ pub(super) fn set(start: &Typed, steps: &[Step], value: &str) -> Result<Splice> 
     Editor { value }.edit(start.node, &start.value_type, steps)
 }
 
-/// The change that gives a field of `object` this value.
-pub(crate) fn assign_field(object: ObjectNode, field: &str, value: &str) -> Result<Splice> {
-    Editor { value }.edit_field(object.node, object.schema, field, &[])
-}
-
 /// The change to the `set` of a `Use` that gives a value to the object which is called `name` in
 /// the used file.
 pub(crate) fn assign_in_use(

@@ -19,6 +19,15 @@ pub(crate) fn tidy(number: f64) -> f64 {
     rounded(number, (3 - number.abs().log10().floor() as i32).max(4))
 }
 
+/// As `tidy` for a number that was worked out. One that is short enough to have been typed stays.
+pub(crate) fn shortened(number: f64) -> f64 {
+    if rounded(number, 9) == number {
+        number
+    } else {
+        tidy(number)
+    }
+}
+
 pub(crate) fn tuple(numbers: &[f64]) -> String {
     let numbers = Vec::from_iter(numbers.iter().map(f64::to_string));
     format!("({})", numbers.join(", "))

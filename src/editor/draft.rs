@@ -97,6 +97,7 @@ impl Draft {
             Some(step) => step.before.clone(),
             None => self.text.clone(),
         };
+        edit.check_is_not_from_flag(scene)?;
         let after = edit.applied_to(&before, scene)?;
         self.check_result(&after)?;
 
@@ -184,6 +185,11 @@ impl Draft {
     /// Takes in a new version of the file, and returns the edits that it overrules. One undo brings
     /// those back. It fails if the file is not valid RON, and the edits then wait for one that is.
     pub fn follow(&mut self, file: Arc<Source>) -> Result<Vec<Difference>> {
+        // Only its encoding can have changed, and a drag goes on.
+        if file.text == self.file.text {
+            self.file = file;
+            return Ok(Vec::new());
+        }
         check(&file)?;
         self.end_drag();
 

@@ -4,18 +4,17 @@
 
 use std::sync::Arc;
 
-use super::save::objects_in;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::document::align::counterpart;
 use crate::document::change::Change;
-use crate::document::outline::ObjectNode;
-use crate::document::path::{self, Step};
+use crate::document::outline::{self, ObjectNode};
+use crate::document::path::{self, Assignment, Step};
 use crate::document::walk::{Form, Typed};
 use crate::document::{Object, edit};
-use crate::io::files::Source;
+use crate::io::files::{Excerpt, Source};
 use crate::scene::Scene;
 use crate::syntax::edit::{Splice, apply};
-use crate::syntax::{self, Tree};
+use crate::syntax::{self, Item, Node, Tree};
 
 /// Where the steps of an edit start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,8 +40,42 @@ impl Owner {
     }
 
     /// The text that its part of the scene was loaded from.
-    pub fn loaded_text(self, scene: &Scene) -> &Arc<Source> {
+    fn loaded_text(self, scene: &Scene) -> &Arc<Source> {
         &scene.texts[self.scope(scene)]
+    }
+
+    /// The text that its part of the scene will be loaded from, given that of the scene's own file.
+    /// An entry of a `set` that cannot be made is passed over.
+    pub fn current_text(self, scene: &Scene, draft: &str) -> Arc<Source> {
+        let file = self.loaded_text(scene).original();
+        let Some(holder) = scene.scopes[self.scope(scene)].holder.map(Self::Object) else {
+            return Arc::new(file.with_text(draft));
+        };
+
+        let outer = holder.current_text(scene, draft);
+        let excerpt = |node: Node| Excerpt {
+            source: outer.clone(),
+            range: node.range(),
+        };
+        let assignment = |entry: Item| {
+            let path: String = entry.key?.decode()?;
+            Assignment::of_entry(&path, excerpt(entry.key?), excerpt(entry.value())).ok()
+        };
+        let assignments = holder.in_text(scene, &outer.text, |used| {
+            let entries = used.node.field("set").into_iter().flat_map(Node::items);
+            Ok(Vec::from_iter(entries.filter_map(assignment)))
+        });
+
+        let mut source = Arc::new(file.with_text(&file.text));
+        for assignment in assignments.unwrap_or_default() {
+            let splice = syntax::parse(&source.text)
+                .root()
+                .map(|root| edit::assign(root, &assignment));
+            if let Some(Ok(splice)) = splice {
+                source = Arc::new(source.patched(splice.range, &splice.text, assignment.value));
+            }
+        }
+        source
     }
 
     /// Its value in `tree`, which is of that text.
@@ -53,7 +86,9 @@ impl Owner {
         let scope = self.scope(scene);
         let earlier = scene.objects[..object].iter();
         let position = earlier.filter(|other| other.scope == scope).count();
-        Some(Typed::object(objects_in(tree).get(position)?.node))
+        Some(Typed::object(
+            outline::objects(tree.root()?).nth(position)?.node,
+        ))
     }
 
     /// Calls `use_it` with its value in `text`, which is some version of its file.
@@ -100,11 +135,10 @@ impl Edit {
     pub(super) fn applied_to(&self, text: &str, scene: &Scene) -> Result<String> {
         let scope = self.owner.scope(scene);
         if scope == 0 {
-            self.check_is_not_from_flag(scene)?;
             return self.in_own_text(text, scene);
         }
 
-        let edited = self.in_own_text(&scene.texts[scope].text, scene)?;
+        let edited = self.in_own_text(&self.owner.current_text(scene, text).text, scene)?;
         let mut text = text.to_owned();
         for (steps, _) in &self.changes {
             let entry = self
@@ -127,27 +161,47 @@ impl Edit {
         Ok(text)
     }
 
-    /// The flag would hide the edit.
-    fn check_is_not_from_flag(&self, scene: &Scene) -> Result<()> {
+    /// The flag would hide the edit, or its value would be saved with it.
+    pub(super) fn check_is_not_from_flag(&self, scene: &Scene) -> Result<()> {
         let source = &scene.texts[0];
         if source.id == source.original().id {
             return Ok(());
         }
+        let is_patched = |node: Node| {
+            let in_file = source.original_range(node.range()).ok();
+            in_file.and_then(|range| source.original().text.get(range)) != Some(node.text())
+        };
 
-        self.owner.in_text(scene, &source.text, |start| {
-            for (steps, _) in &self.changes {
-                let mut on_the_way = (0..=steps.len()).filter_map(|end| start.at(&steps[..end]));
-                if on_the_way.any(|value| source.original_range(value.node.range()).is_err()) {
-                    let error = Diagnostic::error("this value comes from --set");
-                    return Err(error.hint("open the scene without that --set to edit it"));
+        for (steps, _) in &self.changes {
+            let is_from_flag = match self.owner.scope(scene) {
+                0 => self.owner.in_text(scene, &source.text, |start| {
+                    let mut above = (0..steps.len()).filter_map(|end| start.at(&steps[..end]));
+                    Ok(
+                        above.any(|value| source.original_range(value.node.range()).is_err())
+                            || start.at(steps).is_some_and(|value| is_patched(value.node)),
+                    )
+                })?,
+                _ => {
+                    let names = steps
+                        .iter()
+                        .take_while(|step| matches!(step, Step::Name(_)));
+                    let route = self.route(scene, names.cloned().collect());
+                    Owner::Object(route.holder).in_text(scene, &source.text, |used| {
+                        let mut entries = used.node.field("set").into_iter().flat_map(Node::items);
+                        Ok(entries.any(|entry| is_patched(entry.value()) && route.overlaps(entry)))
+                    })?
                 }
+            };
+            if is_from_flag {
+                let error = Diagnostic::error("this value comes from --set");
+                return Err(error.hint("open the scene without that --set to edit it"));
             }
-            Ok(())
-        })
+        }
+        Ok(())
     }
 
-    fn with_entry(&self, text: &str, scene: &Scene, entry: Entry) -> Result<String> {
-        let Entry { mut steps, value } = entry;
+    /// For an owner in a used file.
+    fn route<'s>(&self, scene: &'s Scene, mut steps: Vec<Step>) -> Route<'s> {
         let within = match self.owner {
             Owner::Object(object) => object,
             // A file's own fields are reached through the `set` of its use.
@@ -160,11 +214,19 @@ impl Edit {
         let is_own = |object: &usize| scene.objects[*object].scope == 0;
         let holder = scene.lineage(within).find(is_own).unwrap_or(within);
         let prefix = scene.objects[holder].name.len() + 1;
-        let name = (holder != within).then(|| &scene.objects[within].name[prefix..]);
+        Route {
+            holder,
+            name: (holder != within).then(|| &scene.objects[within].name[prefix..]),
+            steps,
+        }
+    }
 
-        let splice = Owner::Object(holder).in_text(scene, text, |used| {
-            entry_splice(&used, name, &steps, value.as_deref())
-        })?;
+    fn with_entry(&self, text: &str, scene: &Scene, entry: Entry) -> Result<String> {
+        let Entry { steps, value } = entry;
+        let route = self.route(scene, steps);
+
+        let splice = Owner::Object(route.holder)
+            .in_text(scene, text, |used| route.splice(&used, value.as_deref()))?;
         Ok(apply(text, Vec::from_iter(splice)))
     }
 }
@@ -198,32 +260,53 @@ fn entry_for(start: &Typed, steps: &[Step]) -> Entry {
     }
 }
 
-/// `steps` start at the object `name` of the used file, or without one at the use itself.
-fn entry_splice(
-    used: &Typed,
-    name: Option<&str>,
-    steps: &[Step],
-    value: Option<&str>,
-) -> Result<Option<Splice>> {
-    let in_set = match name {
-        Some(name) => vec!["set".into(), Step::Name(path::spelt(name, steps))],
-        None => steps.to_vec(),
-    };
-    // Without its entry a value is the used file's again. `None` then takes that out too.
-    if value.is_none() && used.at(&in_set).is_some() {
-        return Change::Remove.splice(used, &in_set);
+/// The way from the scene's own file to a value in a used one.
+struct Route<'a> {
+    /// The outermost use.
+    holder: usize,
+    /// Of the object in its file that the steps start at. Without one they start at the use.
+    name: Option<&'a str>,
+    steps: Vec<Step>,
+}
+
+impl Route<'_> {
+    /// The key of its entry in the use's `set`.
+    fn path(&self) -> String {
+        match (self.name, &self.steps[..]) {
+            (Some(name), steps) => path::spelt(name, steps),
+            (None, [_, Step::Name(path)]) => path.clone(),
+            (None, _) => String::new(),
+        }
     }
 
-    let value = value.unwrap_or("None");
-    match name.zip(Object::schema().find(used.node)) {
-        Some((name, schema)) => {
-            let used = ObjectNode {
-                node: used.node,
-                schema,
-                depth: 0,
-            };
-            edit::assign_in_use(used, name, steps, value).map(Some)
+    /// Whether an entry of that `set` sets any of the same.
+    fn overlaps(&self, entry: Item) -> bool {
+        let holds = |outer: &str, inner: &str| {
+            let rest = inner.strip_prefix(outer);
+            rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
+        };
+        let other: String = entry.key.and_then(Node::decode).unwrap_or_default();
+        holds(&self.path(), &other) || holds(&other, &self.path())
+    }
+
+    fn splice(&self, used: &Typed, value: Option<&str>) -> Result<Option<Splice>> {
+        // Without its entry a value is the used file's again. `None` then takes that out too.
+        let in_set = ["set".into(), Step::Name(self.path())];
+        if value.is_none() && used.at(&in_set).is_some() {
+            return Change::Remove.splice(used, &in_set);
         }
-        None => Change::Set(value.to_owned()).splice(used, &in_set),
+
+        let value = value.unwrap_or("None");
+        match self.name.zip(Object::schema().find(used.node)) {
+            Some((name, schema)) => {
+                let used = ObjectNode {
+                    node: used.node,
+                    schema,
+                    depth: 0,
+                };
+                edit::assign_in_use(used, name, &self.steps, value).map(Some)
+            }
+            None => Change::Set(value.to_owned()).splice(used, &in_set),
+        }
     }
 }

@@ -8,6 +8,7 @@ use glam::{DMat3, DQuat, DVec2, DVec3};
 
 use super::{Edit, Owner, Viewer};
 use crate::document::change::Change;
+use crate::document::path::Step;
 use crate::document::spelling::{self, rounded};
 use crate::draws::View;
 use crate::scene::placement::quaternion;
@@ -40,6 +41,16 @@ pub(crate) enum Grip {
     Center,
 }
 
+impl Grip {
+    fn changes(self, axis: usize) -> bool {
+        match self {
+            Self::Axis(own) => axis == own,
+            Self::Plane(own) => axis != own,
+            Self::Center => true,
+        }
+    }
+}
+
 /// One handle on screen. That of an axis ends in its tip, unless it is a ring.
 pub(crate) struct Handle {
     pub grip: Grip,
@@ -64,6 +75,8 @@ pub(crate) struct Handles {
     length: f64,
     value: DVec3,
     is_keyed: bool,
+    /// Whether some of its numbers are `Noise`, so that the others must be set one by one.
+    has_noise: bool,
     /// On the object's own clock.
     time: f64,
 }
@@ -80,24 +93,34 @@ impl Handles {
         let outer = stage.parent_transform(object, time).matrix3;
         let spun = outer * DMat3::from_quat(placement.spin_at(playhead.time));
         let rotation = stage.rotation(object, time);
-        let (axes, value, is_keyed) = match tool {
+        let (axes, value, varies, has_keys) = match tool {
             Tool::Trackball => return None,
-            Tool::Move => (
-                outer,
-                placement.position.at(playhead),
-                placement.position.varies(),
-            ),
-            Tool::Turn => (
-                spun * gimbal(rotation),
-                rotation,
-                placement.rotation.varies(),
-            ),
+            Tool::Move => {
+                let keyed = &placement.position;
+                (
+                    outer,
+                    keyed.at(playhead),
+                    keyed.varies(),
+                    keyed.curve().is_some(),
+                )
+            }
+            Tool::Turn => {
+                let keyed = &placement.rotation;
+                (
+                    spun * gimbal(rotation),
+                    rotation,
+                    keyed.varies(),
+                    keyed.curve().is_some(),
+                )
+            }
             Tool::Scale => {
+                let keyed = &placement.scale;
                 let turned = spun * DMat3::from_quat(quaternion(rotation));
                 (
                     turned,
-                    placement.scale.at(playhead).0,
-                    placement.scale.varies(),
+                    keyed.at(playhead).0,
+                    keyed.varies(),
+                    keyed.curve().is_some(),
                 )
             }
         };
@@ -116,7 +139,8 @@ impl Handles {
             is_mirrored: outer.determinant() < 0.0,
             pixels,
             value,
-            is_keyed,
+            is_keyed: has_keys,
+            has_noise: varies && !has_keys,
             time: playhead.time,
         })
     }
@@ -275,18 +299,32 @@ impl HandleDrag {
 
         // A value between two keys has more digits than anyone would type.
         self.value = if self.handles.is_keyed {
-            value.map(spelling::tidy)
+            value.map(spelling::shortened)
         } else {
             value
         };
+        let time = self.handles.time;
+        let owner = Owner::Object(self.handles.object);
+        if self.handles.has_noise {
+            let set_part = |axis: usize| {
+                let value = self.value[axis].to_string();
+                (
+                    vec![field.into(), Step::Index(axis)],
+                    Change::SetAt { time, value },
+                )
+            };
+            let changes = (0..3)
+                .filter(|axis| self.grip.changes(*axis))
+                .map(set_part)
+                .collect();
+            return Some(Edit { owner, changes });
+        }
+
         let is_even = self.value == DVec3::splat(self.value.x);
         let value = match self.handles.tool {
             Tool::Scale if is_even => self.value.x.to_string(),
             _ => spelling::tuple(&self.value.to_array()),
         };
-
-        let time = self.handles.time;
-        let owner = Owner::Object(self.handles.object);
         Some(Edit::single(
             owner,
             vec![field.into()],
@@ -322,16 +360,11 @@ impl HandleDrag {
 
         let mut value = self.handles.value;
         for axis in 0..3 {
-            let is_free = match self.grip {
-                Grip::Axis(own) => axis == own,
-                Grip::Plane(own) => axis != own,
-                Grip::Center => true,
-            };
             // Snapped, a handle is 2 to 20 steps long. Else a step is finer than a pixel.
             let length = self.handles.length / axes.col(axis).length();
             let steps = if snaps { 2.0 } else { self.handles.pixels };
             let decimals = -(length / steps).log10().floor() as i32;
-            if is_free && shift[axis].abs() > 1e-9 * length {
+            if self.grip.changes(axis) && shift[axis].abs() > 1e-9 * length {
                 value[axis] = rounded(value[axis] + shift[axis], decimals);
             }
         }

@@ -110,6 +110,11 @@ impl Viewer {
     /// The last drag, as an edit. The object stays turned until `forget_turns`.
     pub fn take_turn(&mut self) -> Option<Edit> {
         let object = self.undo.pop()?.object;
+        self.turn_of(object)
+    }
+
+    /// The edit that gives an object the rotation that it has been dragged to.
+    pub(super) fn turn_of(&self, object: usize) -> Option<Edit> {
         let value = spelling::tuple(&self.stage().fixed_rotation(object)?.to_array());
         let steps = vec!["rotation".into()];
         Some(Edit::single(

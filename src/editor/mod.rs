@@ -35,6 +35,7 @@ pub(crate) use input::Input;
 use input::{Drag, ObjectRotation};
 pub(crate) use pick::{Pick, Picker};
 use rustc_hash::FxHashMap;
+pub(crate) use save::no_scene_file;
 use visibility::Visibility;
 
 use crate::base::error::Outcome;

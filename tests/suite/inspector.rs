@@ -91,6 +91,42 @@ fn a_typed_value_shows_at_once_fires_no_shortcut_and_is_saved_and_undone() {
 }
 
 #[test]
+fn a_click_elsewhere_keeps_what_was_typed() {
+    let desktop = inspecting(&square(r#"color: "red", size: 0.5"#));
+    let type_without_enter = |y, text: &str| {
+        desktop.click(VALUE + 40, y);
+        desktop.xdotool("key ctrl+a");
+        desktop.xdotool(&format!("type {text}"));
+    };
+
+    // On the button that saves.
+    type_without_enter(row(3), "0.4");
+    desktop.click(726, 15);
+    desktop.app.wait_for("Saved a.ron");
+    assert_eq!(
+        desktop.folder.text("a.ron"),
+        square(r#"color: "red", size: 0.4"#)
+    );
+
+    // On the background, which takes the inspector away.
+    type_without_enter(row(2), "blue");
+    desktop.click(50, 400);
+    assert_eq!(save(&desktop), square(r#"color: "blue", size: 0.4"#));
+}
+
+#[test]
+fn the_scenes_own_fields_open_from_the_list() {
+    let desktop = inspecting(&square("size: 0.5"));
+    desktop.click(100, 57);
+    desktop.comes_to_be_lit(100, 57);
+
+    type_into(&desktop, VALUE + 40, row(0), "blue");
+    wait_until("the background is blue", || {
+        desktop.screen().at(50, 400) == BLUE
+    });
+}
+
+#[test]
 fn a_drag_shows_while_it_is_held_and_is_one_step() {
     let desktop = inspecting(&square("size: 0.1"));
     let has_square = |y| desktop.screen().at(ON_THE_SQUARE[0], y) == WHITE;
@@ -98,7 +134,7 @@ fn a_drag_shows_while_it_is_held_and_is_one_step() {
     // The size grows by 0.002 a pixel, so the square's top edge rises by a quarter of one.
     desktop.xdotool(&format!("mousemove 600 {} mousedown 1", row(2)));
     wait_until("the field is held", || {
-        desktop.screen().at(580, row(2))[0] > 55
+        desktop.screen().at(592, row(2))[0] > 55
     });
     for (x, top) in [(680, 225), (740, 208)] {
         assert!(!has_square(top));

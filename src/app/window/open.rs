@@ -154,6 +154,12 @@ impl OpenWindow {
             }
         }
 
+        // What has been typed counts before the press can select something else.
+        let is_press = matches!(event, WindowEvent::MouseInput { state, .. } if state.is_pressed());
+        if is_press && self.egui.egui_ctx.text_edit_focused() {
+            self.catch_up_on_input()?;
+        }
+
         let context = &self.egui.egui_ctx;
         let has_panels = self.panels.are_needed(&self.session);
         let is_covered =
@@ -322,8 +328,10 @@ fn start_egui(
     let dithers = false;
     let egui = EguiGlow::new(event_loop, gl, None, Some(pixels_per_point), dithers);
     theme::apply(&egui.egui_ctx);
-    egui.egui_ctx
-        .options_mut(|options| options.zoom_with_keyboard = false);
+    egui.egui_ctx.options_mut(|options| {
+        options.zoom_with_keyboard = false;
+        options.input_options.surrender_focus_on = egui::SurrenderFocusOn::Presses;
+    });
 
     // The callback must be `Sync`, which a proxy is not on every platform.
     let proxy = Mutex::new(proxy);

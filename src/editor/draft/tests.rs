@@ -244,3 +244,52 @@ fn a_stored_view_is_the_view() {
     expected.name = Some("view-2".into());
     assert_eq!(stored.current_camera(), expected);
 }
+
+#[test]
+fn no_part_of_a_value_from_set_gets_into_the_file() {
+    let objects = r#"Group(name: "a", position: (1, 1, 1)), Use(name: "u", file: "used.ron")"#;
+    let mut opened = Opened::new(
+        objects,
+        &["a.position[1]=0.25", "u/jet.forces[0].strength=9"],
+    );
+
+    for (object, change) in [(0, "position=(2, 0.25, 1)"), (2, "forces[1].strength=3")] {
+        let error = opened.try_edit(Owner::Object(object), change).unwrap_err();
+        assert!(error.message.contains("from --set"));
+    }
+    opened.edit(2, "rate=6");
+    opened.holds(&objects.replace("ron\")", "ron\", set: {\"jet.rate\": 6})"));
+}
+
+#[test]
+fn edits_build_on_each_other_before_any_is_loaded() {
+    let mut opened = Opened::new(r#"Use(name: "u", file: "used.ron")"#, &[]);
+    opened.edit(1, "forces[0].strength=2");
+    opened.edit(1, "forces[1]=");
+    opened.holds(r#"Use(name: "u", file: "used.ron", set: {"jet.forces": [Turbulence(2)]})"#);
+
+    let mut opened = Opened::new(
+        r#"Group(name: "a", delay: 1), Group(name: "b", delay: 2)"#,
+        &[],
+    );
+    for change in ["name=\"b\"", "delay=3", "name=\"c\""] {
+        opened.edit(0, change);
+    }
+    opened.holds(r#"Group(name: "c", delay: 3), Group(name: "b", delay: 2)"#);
+}
+
+#[test]
+fn a_save_follows_a_change_of_encoding() {
+    let mut opened = Opened::new("Group()", &[]);
+    let with_mark = |objects| format!("\u{feff}{}", scene_text(objects));
+    fs::write(&opened.path, with_mark("Group()")).unwrap();
+    let file = Files::default().text(&opened.path).unwrap();
+    opened.draft.follow(file.into()).unwrap();
+
+    opened.edit(0, "delay=1");
+    opened.draft.save().unwrap();
+    assert_eq!(
+        fs::read_to_string(&opened.path).unwrap(),
+        with_mark("Group(delay: 1)")
+    );
+}

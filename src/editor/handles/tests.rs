@@ -160,3 +160,15 @@ fn a_keyed_value_gets_a_key_at_the_time() {
         &keys("(1, (0, 1, 0), Out), "),
     );
 }
+
+#[test]
+fn the_other_parts_of_a_key_and_any_noise_stay_as_typed() {
+    let along_x = [[140.0, 100.0], [165.0, 100.0]];
+    for rest in [
+        "Group(position: [(1, (X, 0, 0.123456))])",
+        "Group(position: (X, 0, Noise(1..2)))",
+    ] {
+        let [before, after] = ["0", "0.5"].map(|x| rest.replace('X', x));
+        assert_drag(&before, Tool::Move, false, &along_x, &after);
+    }
+}

@@ -37,8 +37,8 @@ pub(crate) struct Row {
     pub steps: Vec<Step>,
     /// The one that it is, or is a part of.
     pub field: &'static FieldSchema,
-    /// Of a field, among those of its record.
-    pub position: usize,
+    /// Fields that are not stated are listed by this.
+    pub rank: usize,
     pub value_type: Type,
     /// False for a default, and for each part of one.
     pub is_stated: bool,
@@ -72,13 +72,13 @@ pub(crate) enum Widget {
     Text(String),
     /// A choice, or the tag of a record whose fields are the children.
     Named(&'static str),
-    /// These three have so many items, of which the first are the children.
+    /// Of the items of these three, the first are the children.
     List {
         count: usize,
         items: Type,
     },
     Map {
-        count: usize,
+        names: Vec<String>,
         values: Type,
     },
     Parts,
@@ -178,19 +178,12 @@ fn takes_material(value_type: &Type) -> bool {
 /// The names of the materials that an owner can use.
 pub(crate) fn material_names(scene: &Scene, draft: &str, owner: Owner) -> Vec<String> {
     let file = Owner::File(owner.scope(scene));
-    let names = file.in_text(scene, text_of(scene, draft, file), |top| {
+    let names = file.in_text(scene, &file.current_text(scene, draft).text, |top| {
         let materials = top.child(&"materials".into()).into_iter();
         let entries = materials.flat_map(|map| map.node.items());
         Ok(entries.filter_map(|entry| entry.key?.decode()).collect())
     });
     names.unwrap_or_default()
-}
-
-fn text_of<'a>(scene: &'a Scene, draft: &'a str, owner: Owner) -> &'a str {
-    match owner.scope(scene) {
-        0 => draft,
-        _ => &owner.loaded_text(scene).text,
-    }
 }
 
 fn section(
@@ -200,23 +193,19 @@ fn section(
     steps: &[Step],
     title: &str,
 ) -> Option<Section> {
-    let loaded = owner.loaded_text(scene);
-    let text = text_of(scene, draft, owner);
-    let lines = match owner.scope(scene) {
-        0 => Lines::of(text, None),
-        _ => Lines::of(&loaded.original().text, Some(loaded)),
-    };
+    let source = owner.current_text(scene, draft);
+    let lines = Lines::of(&source);
 
     let read = |start: Typed| {
         let record = start.at(steps);
         Ok(record.and_then(|record| RowReader::new(&lines).record(&record, steps)))
     };
-    let (kind, rows) = owner.in_text(scene, text, read).ok()??;
+    let (kind, rows) = owner.in_text(scene, &source.text, read).ok()??;
     Some(Section {
         title: title.to_owned(),
         kind,
         owner,
-        file: loaded
+        file: source
             .path
             .file_name()
             .unwrap_or_default()
@@ -229,21 +218,18 @@ fn section(
 /// From places in a text to the lines of its file.
 struct Lines<'a> {
     ends: Vec<usize>,
-    /// If the text is not the file's own, but has a use's `set` in it.
-    patched: Option<&'a Source>,
+    /// It may have a use's `set` in it, which is on no line.
+    source: &'a Source,
 }
 
 impl<'a> Lines<'a> {
-    fn of(file_text: &str, patched: Option<&'a Source>) -> Self {
-        let ends = memchr::memchr_iter(b'\n', file_text.as_bytes()).collect();
-        Self { ends, patched }
+    fn of(source: &'a Source) -> Self {
+        let ends = memchr::memchr_iter(b'\n', source.original().text.as_bytes()).collect();
+        Self { ends, source }
     }
 
     fn line_of(&self, range: std::ops::Range<usize>) -> Option<usize> {
-        let start = match self.patched {
-            Some(source) => source.original_range(range).ok()?.start,
-            None => range.start,
-        };
+        let start = self.source.original_range(range).ok()?.start;
         Some(1 + self.ends.partition_point(|end| *end < start))
     }
 }

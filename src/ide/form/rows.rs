@@ -4,9 +4,9 @@ use super::{Lines, Row, Track, Widget};
 use crate::base::color;
 use crate::document::change::KeyList;
 use crate::document::path::{Step, then};
-use crate::document::schema::{Allowed, FieldSchema, Type};
+use crate::document::schema::{Allowed, FieldSchema, RecordSchema, Type};
 use crate::document::walk::{Form, Typed, TypedField};
-use crate::document::{Color, Ease, Object, read_alone};
+use crate::document::{Color, Ease, Object, ObjectFields, Record, read_alone};
 use crate::syntax::edit::numbers_in;
 use crate::syntax::{self, Node, NodeKind};
 
@@ -44,7 +44,7 @@ impl<'a> RowReader<'a> {
 
         let mut rows = Vec::from_iter(fields.into_iter().map(|field| self.field(field, steps)));
         for row in &mut rows {
-            row.position = schema.position_of(&row.label).unwrap_or_default();
+            row.rank = rank(schema, &row.label);
         }
         if let Some(keys) = KeyList::of(record) {
             for row in &mut rows {
@@ -95,7 +95,7 @@ impl<'a> RowReader<'a> {
             label,
             steps,
             field,
-            position: 0,
+            rank: 0,
             value_type,
             is_stated: false,
             can_be_removed: false,
@@ -142,9 +142,13 @@ impl<'a> RowReader<'a> {
                 Widget::List { count, items }
             }
             Form::Map(values) => {
-                let keys = node.items().filter_map(|entry| entry.key?.decode());
-                self.add_children(row, &value, keys.take(MOST_ITEMS).map(Step::Name));
-                Widget::Map { count, values }
+                let names: Vec<String> = node
+                    .items()
+                    .filter_map(|entry| entry.key?.decode())
+                    .collect();
+                let steps = names.iter().take(MOST_ITEMS).cloned().map(Step::Name);
+                self.add_children(row, &value, steps);
+                Widget::Map { names, values }
             }
             Form::Keys(values) => {
                 self.add_children(row, &value, indices());
@@ -200,6 +204,21 @@ impl<'a> RowReader<'a> {
         self.add_children(row, key, [Step::Index(1)].into_iter());
         row.children.first_mut()?.can_be_removed = false;
         Some(Widget::Key { time, ease })
+    }
+}
+
+/// As in the schema, but what makes an object its kind comes before its clock and its switches.
+fn rank(record: &RecordSchema, field: &str) -> usize {
+    const PLACEMENT: [&str; 3] = ["position", "rotation", "scale"];
+
+    let is_object = Object::schema()
+        .records()
+        .any(|kind| kind.name == record.name);
+    let is_common = is_object && ObjectFields::schema().position_of(field).is_some();
+    let position = record.position_of(field).unwrap_or_default();
+    match is_common && !PLACEMENT.contains(&field) {
+        true => record.fields.len() + position,
+        false => position,
     }
 }
 

@@ -149,7 +149,7 @@ impl Track {
         let parts = curve.at(time);
         Some(match self.kind {
             TrackKind::Color { .. } => self.spelt(parts),
-            _ => self.spelt(parts.map(spelling::tidy)),
+            _ => self.spelt(parts.map(spelling::shortened)),
         })
     }
 

@@ -155,7 +155,10 @@ impl Panels {
             let wants_scene = self
                 .tree
                 .show(context, viewer, sides.inspector, free, commands);
-            sides.inspector |= wants_scene;
+            if wants_scene {
+                self.shows_inspector = Some(true);
+                sides.inspector = true;
+            }
         }
         self.keep_choices(before, sides, is_wide);
     }

@@ -21,7 +21,7 @@ const SCALE_HEIGHT: f32 = 19.0;
 const MARGIN: f32 = 12.0;
 /// About half of the playhead's number, and all of a label with that.
 const PLAYHEAD_REACH: f32 = 10.0;
-const LABEL_WIDTH: f32 = 62.0;
+const LABEL_WIDTH: f32 = 68.0;
 /// The least room between two numbers, and between two ticks.
 const LABEL_PITCH: f32 = 84.0;
 const TICK_PITCH: f32 = 6.0;
@@ -60,8 +60,10 @@ fn round_step(least: f64) -> f64 {
 
 impl Ruler<'_> {
     pub fn show(&self, ui: &mut Ui, height: f32, commands: &mut Vec<WindowCommand>) {
-        let (rect, response) =
-            ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::DRAG);
+        let (rect, response) = ui.allocate_exact_size(
+            vec2(ui.available_width(), height),
+            Sense::CLICK | Sense::DRAG,
+        );
         let axis = Axis {
             rect: rect.shrink2(vec2(MARGIN, 0.0)),
             duration: self.viewer.scene().duration,
@@ -71,7 +73,7 @@ impl Ruler<'_> {
         if let Some(pointer) = response.interact_pointer_pos() {
             let time = axis.seconds_in(pointer.x - axis.rect.left());
             let time = ((time * self.fps).round() / self.fps).clamp(0.0, axis.duration);
-            if time != self.viewer.time || response.drag_started() {
+            if time != self.viewer.time || response.drag_started() || response.clicked() {
                 commands.push(SessionCommand::Scrub(time).into());
             }
         }
@@ -127,7 +129,11 @@ impl Ruler<'_> {
                 )
             };
             let seconds = label(x, format!("{time:.decimals$} s"), TEXT);
-            label(seconds.right(), self.frame_at(time).to_string(), DIM);
+            label(
+                seconds.right() + 2.0,
+                format!("#{}", self.frame_at(time)),
+                DIM,
+            );
         }
     }
 

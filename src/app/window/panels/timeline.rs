@@ -20,7 +20,7 @@ const MIN_HEIGHT_FOR_TWO_ROWS: f32 = 300.0;
 /// A narrower bar leaves these parts out.
 const MIN_WIDTH_FOR_PLAYBACK: f32 = 420.0;
 const MIN_WIDTH_FOR_CAMERA: f32 = 530.0;
-const MIN_WIDTH_FOR_FRAME_TIME: f32 = 620.0;
+const MIN_WIDTH_FOR_FRAME_TIME: f32 = 660.0;
 
 const CAMERA_BUTTON_SIZE: Vec2 = vec2(90.0, 20.0);
 /// The frame time is the median of so many frames, which keeps it steady enough to read.
@@ -124,7 +124,7 @@ fn play_button(ui: &mut Ui, session: &Session, commands: &mut Vec<WindowCommand>
 }
 
 fn frame_time(ui: &mut Ui, stats: &Stats) {
-    let text = format!("{:6.1} ms", stats.frame_ms(TIMED_FRAMES));
+    let text = format!("{:6.1} ms a frame", stats.frame_ms(TIMED_FRAMES));
     let details = format!(
         "{} draw calls\n{} triangles\n{} particles",
         stats.counts.draw_calls, stats.counts.triangles, stats.counts.particles

@@ -9,7 +9,7 @@ use crate::app::window::command::EditCommand;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Outcome;
 use crate::document::merge::Difference;
-use crate::editor::{Draft, Edit, HandleDrag, Handles, Input, Tool, Viewer};
+use crate::editor::{Draft, Edit, HandleDrag, Handles, Input, Tool, Viewer, no_scene_file};
 use crate::io::files::Files;
 use crate::io::output::to_stderr;
 
@@ -23,13 +23,11 @@ pub(in crate::app::window) struct Editing {
     is_snap_flipped: bool,
     pub shows_grid: bool,
     pub held: Option<HandleDrag>,
+    /// Where that has been dragged to since the last frame. An edit reads the whole text, so it is
+    /// not made for each move of the mouse.
+    pulled_to: Option<DVec2>,
     /// Of the panels. None while they are hidden, and the handles with them.
     pub pixels_per_point: Option<f64>,
-}
-
-fn no_scene_file() -> Diagnostic {
-    Diagnostic::error("there is no scene file to save into")
-        .hint("name the model in a scene; `sceneview new` writes one")
 }
 
 impl Session {
@@ -66,7 +64,10 @@ impl Session {
                 self.editing.snaps = !self.editing.snaps;
                 self.tell_setting("Snap", switch_label(self.editing.snaps));
             }
-            EditCommand::FlipSnap(is_held) => self.editing.is_snap_flipped = is_held,
+            EditCommand::FlipSnap(is_held) => {
+                self.follow_handle();
+                self.editing.is_snap_flipped = is_held;
+            }
             EditCommand::ToggleGrid => {
                 self.editing.shows_grid = !self.editing.shows_grid;
                 self.is_stale = true;
@@ -103,26 +104,33 @@ impl Session {
     pub(super) fn use_handle(&mut self, input: Input) -> bool {
         let center_of = |[x, y]: [f64; 2]| DVec2::new(x, y) + 0.5;
 
-        match (input, &mut self.editing.held) {
+        match (input, &self.editing.held) {
             (Input::Press(pixel), _) => {
                 let pointer = center_of(pixel.map(f64::from));
                 self.editing.held = self.handles().and_then(|handles| handles.grab(pointer));
                 return self.editing.held.is_some();
             }
-            (Input::MoveTo(pixel), Some(held)) => {
-                let snaps = self.editing.snaps != self.editing.is_snap_flipped;
-                let edit = held.to(center_of(pixel.map(|at| at as f64)), snaps);
-                if edit.is_some_and(|edit| !self.make(edit)) {
-                    self.editing.held = None;
-                }
+            (Input::MoveTo(pixel), Some(_)) => {
+                self.editing.pulled_to = Some(center_of(pixel.map(|at| at as f64)));
             }
             (Input::Release, Some(_)) => {
+                self.follow_handle();
                 self.editing.held = None;
                 self.end_drag();
             }
             _ => return false,
         }
         true
+    }
+
+    pub(super) fn follow_handle(&mut self) {
+        let editing = &mut self.editing;
+        let snaps = editing.snaps != editing.is_snap_flipped;
+        let pulled = editing.pulled_to.take().zip(editing.held.as_mut());
+        let edit = pulled.and_then(|(pointer, held)| held.to(pointer, snaps));
+        if edit.is_some_and(|edit| !self.make(edit)) {
+            self.editing.held = None;
+        }
     }
 
     /// Makes an edit of the trackball's drag that has just ended.

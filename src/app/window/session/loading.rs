@@ -143,11 +143,9 @@ impl Session {
             self.draft = Draft::new(file);
             return false;
         };
-        if draft.file().text == file.text {
-            return false;
-        }
+        let is_new = draft.file().text != file.text;
+        self.loading.has_news |= is_new;
 
-        self.loading.has_news = true;
         // The load of a file that is not valid RON has that error.
         let Ok(overruled) = draft.follow(file) else {
             return false;
@@ -157,7 +155,7 @@ impl Session {
             &overruled,
         );
 
-        let has_edits = self.loading.has_sent_edits;
+        let has_edits = is_new && self.loading.has_sent_edits;
         if has_edits {
             self.reload_afresh();
         }

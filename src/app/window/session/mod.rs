@@ -115,6 +115,7 @@ impl Session {
 
     /// Puts the picture into the window, drawing it again only if it would differ.
     pub fn draw(&mut self, size: [u32; 2]) -> Outcome<()> {
+        self.follow_handle();
         let settings = &self.options.settings;
         let Some(viewer) = &mut self.viewer else {
             self.renderer.gl().show(None);

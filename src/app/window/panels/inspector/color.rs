@@ -2,10 +2,16 @@
 
 use egui::ecolor::{hsv_from_rgb, rgb_from_hsv};
 use egui::{
-    Color32, Mesh, Popup, PopupCloseBehavior, Pos2, Rect, Response, Sense, Stroke, Ui, Vec2, pos2,
-    vec2,
+    Color32, Id, Mesh, Popup, PopupCloseBehavior, Pos2, Rect, Response, Sense, Stroke, Ui, Vec2,
+    pos2, vec2,
 };
 use glam::{Vec3, Vec4};
+
+use super::widgets;
+use crate::base::color::encode_rgba;
+use crate::document::path::quoted;
+use crate::document::schema::Allowed;
+use crate::document::{Color, read_alone, spelling};
 
 const SQUARE: Vec2 = vec2(190.0, 120.0);
 const BAR: Vec2 = vec2(SQUARE.x, 14.0);
@@ -72,7 +78,8 @@ pub(super) fn picker(button: &Response, srgb: Vec4) -> Option<Vec4> {
 
             let new = controls(ui, old);
             ui.data_mut(|data| data.insert_temp(id, new));
-            (new != old).then(|| from_hsva(new))
+            let typed = hex_field(ui, id.with("hex"), srgb);
+            (new != old).then(|| from_hsva(new)).or(typed)
         });
     shown?.inner
 }
@@ -81,7 +88,7 @@ pub(super) fn picker(button: &Response, srgb: Vec4) -> Option<Vec4> {
 fn controls(ui: &mut Ui, mut hsva: Vec4) -> Vec4 {
     ui.spacing_mut().item_spacing.y = 6.0;
     let mut area = |size: Vec2| {
-        let (rect, response) = ui.allocate_exact_size(size, Sense::DRAG);
+        let (rect, response) = ui.allocate_exact_size(size, Sense::CLICK | Sense::DRAG);
         let pointer = response.interact_pointer_pos();
         (
             rect,
@@ -109,6 +116,16 @@ fn controls(ui: &mut Ui, mut hsva: Vec4) -> Vec4 {
         mark(ui, pos2(bar.left() + bar.width() * share, bar.center().y));
     }
     hsva
+}
+
+/// It takes any colour that a scene does, in quotes or without.
+fn hex_field(ui: &mut Ui, id: Id, srgb: Vec4) -> Option<Vec4> {
+    let (_, rect) = ui.allocate_space(vec2(SQUARE.x, 18.0));
+    let written = spelling::color(srgb, false);
+    let typed = widgets::text(ui, rect, id, written.trim_matches('"'), "", true)?;
+
+    let Color(linear) = read_alone(&quoted(typed.trim().trim_matches('"')), Allowed::Any)?;
+    Some(encode_rgba(linear))
 }
 
 fn mark(ui: &Ui, center: Pos2) {

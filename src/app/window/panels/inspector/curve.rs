@@ -12,7 +12,7 @@ use crate::document::spelling::{rounded, tidy};
 use crate::editor::Edit;
 use crate::ide::form::{Row, Track, TrackKind};
 
-pub(super) const HEIGHT: f32 = 96.0;
+pub(super) const HEIGHT: f32 = 120.0;
 const FONT: FontId = FontId::proportional(10.0);
 const HINT: &str = "Double-click to add a key. Drag one, or right-click to remove it.";
 
@@ -173,6 +173,14 @@ fn moved_key(
 fn backdrop(ui: &Ui, rect: Rect, plot: Plot, track: &Track, now: f64) {
     let painter = ui.painter().with_clip_rect(rect);
     painter.rect_filled(rect, 3.0, WELL_FILL);
+    for quarter in 0..=4 {
+        let x = plot.place(plot.end * f64::from(quarter) / 4.0, 0.0).x;
+        painter.vline(
+            x,
+            plot.rect.y_range(),
+            Stroke::new(1.0, LINE.gamma_multiply(0.6)),
+        );
+    }
     for value in [plot.low, 0.0, plot.high] {
         painter.hline(
             rect.x_range(),
@@ -190,8 +198,8 @@ fn backdrop(ui: &Ui, rect: Rect, plot: Plot, track: &Track, now: f64) {
             DIM,
         );
     };
-    label(Align2::LEFT_TOP, tidy(plot.high).to_string());
-    label(Align2::LEFT_BOTTOM, tidy(plot.low).to_string());
+    label(Align2::LEFT_TOP, format!("max {}", tidy(plot.high)));
+    label(Align2::LEFT_BOTTOM, format!("min {}", tidy(plot.low)));
     if track.runs_over_life {
         return label(Align2::RIGHT_BOTTOM, "end of life".to_owned());
     }

@@ -133,6 +133,7 @@ impl RowPainter<'_> {
             TEXT
         };
         let painter = ui.painter().with_clip_rect(rect);
+        painter.rect_filled(rect, 3.0, ui.style().interact(&button).weak_bg_fill);
         painter.text(
             rect.center(),
             Align2::CENTER_CENTER,
@@ -178,16 +179,22 @@ impl RowPainter<'_> {
         });
     }
 
-    pub fn map_adder(&mut self, ui: &mut Ui, rect: Rect, row: &Row, count: usize, values: &Type) {
-        let hint = match count - row.children.len() {
+    pub fn map_adder(
+        &mut self,
+        ui: &mut Ui,
+        rect: Rect,
+        row: &Row,
+        names: &[String],
+        values: &Type,
+    ) {
+        let hint = match names.len() - row.children.len() {
             0 => "+ Type a new name".to_owned(),
             hidden => format!("+ New name  ({hidden} more in the file)"),
         };
         let id = self.id(&row.steps).with("new");
         let name = widgets::text(ui, rect, id, "", &hint, false);
 
-        let is_new = |name: &String| row.children.iter().all(|entry| entry.label != *name);
-        if let Some(name) = name.filter(is_new) {
+        if let Some(name) = name.filter(|name| !names.contains(name)) {
             self.change(
                 then(&row.steps, Step::Name(name)),
                 Change::Set(starter(values, row.field)),

@@ -9,7 +9,7 @@ mod widgets;
 
 use std::sync::Arc;
 
-use egui::{Align2, Context, Label, Rect, RichText, ScrollArea, TextEdit, Ui};
+use egui::{Align2, Context, Label, Rect, RichText, ScrollArea, TextEdit, Ui, vec2};
 use rows::RowPainter;
 use rustc_hash::FxHashMap;
 
@@ -73,7 +73,7 @@ impl Order {
 
         let (mut first, mut others): (Vec<_>, Vec<_>) = rows.iter().partition(is_first);
         first.sort_by_key(|row| place_of(row));
-        others.sort_by_key(|row| row.position);
+        others.sort_by_key(|row| row.rank);
         [first, others]
     }
 }
@@ -102,6 +102,9 @@ impl Inspector {
         self.sections = form::sections(scene, draft.text(), selection);
         let owner = selection.map_or(Owner::File(0), Owner::Object);
         self.materials = form::material_names(scene, draft.text(), owner);
+        if old.is_none() {
+            self.filter.clear();
+        }
         if old.is_none() || !self.is_under_pointer {
             self.order = Order::of(&self.sections);
         }
@@ -147,6 +150,11 @@ impl Inspector {
             ui.set_width(width);
             ui.spacing_mut().item_spacing.y = 0.0;
 
+            // The first heading stays in sight.
+            if let Some(section) = self.sections.first() {
+                heading(ui, section, Some(&mut self.filter));
+            }
+            let room = room - vec2(0.0, ui.min_rect().height());
             let height = self.content_height.min(room.y);
             let area = ScrollArea::vertical()
                 .id_salt(viewer.selection())
@@ -184,10 +192,10 @@ impl Inspector {
         }
     }
 
-    fn contents(&mut self, ui: &mut Ui, time: f64, edits: &mut Vec<Edit>) {
+    fn contents(&self, ui: &mut Ui, time: f64, edits: &mut Vec<Edit>) {
         if self.sections.is_empty() {
             ui.label(
-                RichText::new("This object comes from --set, and is not in the file.").color(DIM),
+                RichText::new("This object is not in the file. It may come from --set.").color(DIM),
             );
         }
 
@@ -195,8 +203,8 @@ impl Inspector {
             if number > 0 {
                 ui.add_space(6.0);
                 ui.separator();
+                heading(ui, section, None);
             }
-            heading(ui, section, (number == 0).then_some(&mut self.filter));
 
             let mut painter = RowPainter {
                 section,

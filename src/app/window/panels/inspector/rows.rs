@@ -6,7 +6,8 @@ use super::widgets::{self, Numbers};
 use super::{Order, curve, gradient};
 use crate::app::window::panels::icons;
 use crate::app::window::theme::{DIM, HOVERED_FILL, KEY, TEXT};
-use crate::document::change::Change;
+use crate::document::Ease;
+use crate::document::change::{Change, SAME_TIME};
 use crate::document::path::{Step, then};
 use crate::editor::Edit;
 use crate::ide::form::{Row, Section, Track, TrackKind, Widget};
@@ -14,7 +15,7 @@ use crate::ide::form::{Row, Section, Track, TrackKind, Widget};
 const HEIGHT: f32 = 21.0;
 /// The widths of a row's parts. The value gets what is left.
 const LINE_WIDTH: f32 = 22.0;
-const NAME_SHARE: f32 = 0.33;
+const NAME_SHARE: f32 = 0.375;
 const BUTTON_WIDTH: f32 = 14.0;
 /// At the right, for the scroll bar.
 const MARGIN: f32 = 5.0;
@@ -82,10 +83,13 @@ impl RowPainter<'_> {
         }
 
         let wanted = filter.to_lowercase().replace(' ', "_");
-        for row in self.order.split(self.section.owner, rows).concat() {
-            if is_called(row, &wanted) {
-                self.row(ui, row, 0);
-            }
+        let mut found = self.order.split(self.section.owner, rows).concat();
+        found.retain(|row| is_called(row, &wanted));
+        if found.is_empty() {
+            ui.label(RichText::new("No field here is called that.").color(DIM));
+        }
+        for row in found {
+            self.row(ui, row, 0);
         }
     }
 
@@ -205,7 +209,7 @@ impl RowPainter<'_> {
                 track
                     .keys()
                     .iter()
-                    .any(|key| (key.time - time).abs() < 1e-3)
+                    .any(|key| (key.time - time).abs() <= SAME_TIME)
             };
             let (icon, color) = match row.track().filter(|track| !track.keys().is_empty()) {
                 Some(track) if is_now(track) => (icons::KEY, KEY),
@@ -246,10 +250,10 @@ impl RowPainter<'_> {
         let id = self.id(&row.steps).with("value");
 
         match &row.widget {
-            Widget::Unset => self.chooser(ui, rect, row, "none"),
+            Widget::Unset => self.chooser(ui, rect, row, "not set"),
             Widget::Named(name) => self.chooser(ui, rect, row, name),
             Widget::List { count, items } => self.list_adder(ui, rect, row, *count, items),
-            Widget::Map { count, values } => self.map_adder(ui, rect, row, *count, values),
+            Widget::Map { names, values } => self.map_adder(ui, rect, row, names, values),
             _ => {
                 if let Some(text) = widgets::plain(ui, rect, id, row) {
                     self.change(row.steps.clone(), Change::Set(text));
@@ -314,7 +318,10 @@ impl RowPainter<'_> {
                 Change::Set(time.to_string()),
             );
         }
-        self.ease_chooser(ui, right.with_min_x(right.left() + 2.0), row, ease);
+        // An ease shapes the way into its key, and none leads into the first.
+        if number > 0 || ease != Ease::Linear {
+            self.ease_chooser(ui, right.with_min_x(right.left() + 2.0), row, ease);
+        }
         self.value(ui, cells.value, value);
 
         let menu = icons::bare(

@@ -90,7 +90,7 @@ pub(super) fn keyed(
     track: &Track,
     time: f64,
 ) -> Option<String> {
-    let mut parts = track.parts_at(time).map(spelling::tidy);
+    let mut parts = track.parts_at(time).map(spelling::shortened);
     let numbers = Numbers {
         color: KEY,
         ..Numbers::of(row, false)
@@ -142,7 +142,7 @@ impl Numbers {
     }
 
     pub fn show(&self, ui: &mut Ui, rect: Rect, id: Id, old: f64) -> Option<f64> {
-        const SHARE_A_POINT: f64 = 0.005;
+        const SHARE_A_POINT: f64 = 0.01;
 
         let mut value = old;
         let drag = DragValue::new(&mut value)
@@ -234,8 +234,11 @@ pub(super) fn text(
     is_lit: bool,
 ) -> Option<String> {
     let typing: Option<String> = ui.data_mut(|data| data.remove_temp(id));
-    let was_typing = typing.is_some();
-    let mut text = typing.unwrap_or_else(|| old.to_owned());
+    // What was left behind when its row went out of sight is dropped.
+    let is_in_use = ui.memory(|memory| memory.has_focus(id) || memory.had_focus_last_frame(id));
+    let mut text = typing
+        .filter(|_| is_in_use)
+        .unwrap_or_else(|| old.to_owned());
 
     let edit = TextEdit::singleline(&mut text)
         .id(id)
@@ -250,7 +253,7 @@ pub(super) fn text(
         return None;
     }
     let is_cancelled = ui.input(|input| input.key_pressed(Key::Escape));
-    (was_typing && !is_cancelled && text != old).then_some(text)
+    (response.lost_focus() && !is_cancelled && text != old).then_some(text)
 }
 
 /// A swatch that opens a picker, and the colour as it is written.
