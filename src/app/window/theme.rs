@@ -1,5 +1,6 @@
 //! How the panels look. Lengths are in egui's points.
 
+use egui::style::ScrollAnimation;
 use egui::{Color32, Context, CornerRadius, Frame, Margin, Shadow, Stroke, Style, Visuals};
 
 pub(super) const TEXT: Color32 = Color32::from_rgb(226, 228, 234);
@@ -69,6 +70,7 @@ fn restyle(style: &mut Style) {
 
     // Nothing fades or slides, so an idle window has nothing to draw.
     style.animation_time = 0.0;
+    style.scroll_animation = ScrollAnimation::none();
     style.visuals.text_cursor.blink = false;
 }
 

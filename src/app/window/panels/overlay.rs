@@ -12,7 +12,7 @@ use crate::draws::View;
 use crate::editor::{Grip, GuideKind, Handle, Tool, Viewer};
 
 /// Under each line, so that it shows on a bright picture too.
-const SHADOW: Color32 = Color32::from_black_alpha(160);
+const SHADOW: Color32 = Color32::from_black_alpha(120);
 const FORCE: Color32 = Color32::from_rgb(110, 210, 255);
 const FLOOR: Color32 = Color32::from_rgb(130, 200, 140);
 
@@ -87,7 +87,7 @@ impl Overlay {
                 }
             }
             for piece in pieces {
-                self.line(piece, 1.2, color);
+                self.line(piece, 1.7, color);
             }
         }
     }

@@ -292,6 +292,14 @@ impl RowPainter<'_> {
         for (number, key) in row.children.iter().enumerate().filter(|_| is_open) {
             self.key(ui, key, number, track, depth + 1);
         }
+
+        // What has just been opened is brought into sight, with room for one more key.
+        let shown_id = id.with("shown");
+        let was_open =
+            ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(shown_id, false), is_open));
+        if is_open && !was_open {
+            ui.scroll_to_rect(cells.whole.with_max_y(ui.cursor().top() + HEIGHT), None);
+        }
     }
 
     fn key(&mut self, ui: &mut Ui, row: &Row, number: usize, track: &Track, depth: usize) {
