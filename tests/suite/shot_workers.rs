@@ -52,6 +52,8 @@ fn a_scene_that_crashes_or_hangs_fails_alone_and_gets_no_references() {
             found[6].starts_with(&format!("error m.ron:second: {reason}")),
             "{found:?}"
         );
+        assert!(found[5].ends_with("not written, as the scene has an error"));
+        assert!(!run.text().contains("To accept"));
         assert!(found[7].starts_with("error m.ron:third: not drawn"));
         assert!(!folder.path("references/m").exists());
         assert!(!is_running(&folder.text("trapped")));

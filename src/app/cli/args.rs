@@ -22,6 +22,7 @@ Examples:
   sceneview a.ron --frames 120 --out shot.png          one picture; needs no display
   sceneview a.ron --fps 25 --out a.gif                 the whole timeline
   sceneview test                                       compare every scene with its references
+  sceneview *.glb --reference \"refs/{scene}.png\"       compare each model with one picture
   sceneview a.ron --drag 640,360,700,360 --save        turn an object, and save that
   sceneview a.ron --set jet.rate=500 --out shot.png    try a value without editing the file
 

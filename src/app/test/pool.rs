@@ -203,7 +203,10 @@ impl Minder {
         names.retain(|name| self.options.selects(&run.label, name));
         let mut left = names.iter().skip(run.cases.len()).map(String::as_str);
 
-        let reason = describe(silence, self.options.time_for_a_scene());
+        let mut reason = describe(silence, self.options.time_for_a_scene());
+        if matches!(silence, Silence::TimedOut) {
+            reason += "; a longer --timeout gives the scene more time";
+        }
         run.cases.push(Case {
             messages: printed.into_iter().collect(),
             took: took.saturating_sub(run.cases.iter().map(|case| case.took).sum()),

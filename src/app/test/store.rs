@@ -11,12 +11,16 @@ use crate::io::output::{Transaction, not_writable};
 
 /// Makes the new and changed pictures of a scene its references: all of them, or none.
 pub(super) fn accept(scene: &SceneFile, run: &mut SceneRun) {
-    if run.has_error() {
+    let has_error = run.has_error();
+    let cases = run.cases.iter_mut();
+    let changed: Vec<&mut Case> = cases.filter(|it| it.verdict.can_be_accepted()).collect();
+    if has_error {
+        for case in changed {
+            case.reason += "; not written, as the scene has an error";
+        }
         return;
     }
 
-    let cases = run.cases.iter_mut();
-    let changed: Vec<&mut Case> = cases.filter(|it| it.verdict.can_be_accepted()).collect();
     let written = Transaction::alone(|transaction| {
         let write = |case: &&mut Case| write(transaction, &scene.path, case);
         changed.iter().try_for_each(write)

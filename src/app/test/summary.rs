@@ -27,7 +27,7 @@ impl Summary<'_> {
         runs.flat_map(|run| run.cases.iter().map(move |case| (run, case)))
     }
 
-    pub fn count(&self, is_counted: impl Fn(Verdict) -> bool) -> usize {
+    fn count(&self, is_counted: impl Fn(Verdict) -> bool) -> usize {
         self.cases()
             .filter(|(_, case)| is_counted(case.verdict))
             .count()
@@ -74,12 +74,18 @@ impl Summary<'_> {
         let options = self.options;
         let mut steps = Vec::new();
 
-        // After an update, what is left is of scenes with errors, which come first.
-        if !options.updates && self.count(Verdict::can_be_accepted) > 0 {
-            if options.report.is_none() {
-                let command = again_with(options, "--report") + " report.html";
-                steps.push(("To see the pictures", command));
-            }
+        let has_change = |run: &SceneRun| run.cases.iter().any(|it| it.verdict.can_be_accepted());
+
+        if options.report.is_none() && self.runs.iter().any(has_change) {
+            let command = again_with(options, "--report") + " report.html";
+            steps.push(("To see the pictures", command));
+        }
+        // A scene with an error gets no references.
+        if self
+            .runs
+            .iter()
+            .any(|run| has_change(run) && !run.has_error())
+        {
             steps.push(("To accept them", again_with(options, "--update")));
         }
         if !options.prunes && !self.obsolete.references.is_empty() {
