@@ -6,6 +6,8 @@ uniform mat3 sv_axes;
 // From the camera's axes to clip space.
 uniform mat4 sv_projection;
 uniform mat4 sv_eye_to_clip;
+// The pixels that are drawn along one of the finished picture, which `u_resolution` counts.
+uniform float sv_pixel_scale;
 
 // The artist's hooks, which are linked in under SV_PLACE and SV_SHADE.
 void place(inout Vertex v);
@@ -13,6 +15,11 @@ vec4 shade(Fragment f);
 
 bool sv_is_perspective() {
     return sv_projection[3][3] == 0.0;
+}
+
+// In the pixels that are drawn.
+vec2 sv_resolution() {
+    return u_resolution * sv_pixel_scale;
 }
 
 // A zero vector has no direction, and must not become a NaN.

@@ -130,9 +130,9 @@ vec4 sv_seen_through(float roughness) {
     // In picture heights, at a roughness of 1.
     const float WIDEST_BLUR = 0.12;
 
-    float blur = roughness * roughness * WIDEST_BLUR * u_resolution.y;
+    float blur = roughness * roughness * WIDEST_BLUR * sv_resolution().y;
     float level = log2(blur + 1e-6);
-    vec4 uvs = (gl_FragCoord.xyxy + vec4(-0.5, -0.5, 0.5, 0.5) * blur) / u_resolution.xyxy;
+    vec4 uvs = (gl_FragCoord.xyxy + vec4(-0.5, -0.5, 0.5, 0.5) * blur) / sv_resolution().xyxy;
     vec4 lower = textureLod(sv_behind, uvs.xy, level) + textureLod(sv_behind, uvs.zy, level);
     vec4 upper = textureLod(sv_behind, uvs.xw, level) + textureLod(sv_behind, uvs.zw, level);
     return (lower + upper) / 4.0;

@@ -84,6 +84,6 @@ void main() {
     gl_Position = sv_eye_to_clip * vec4(sv_position, 1.0);
     gl_Position.xy += 2.0 * sv_shift / u_resolution * gl_Position.w;
 #ifdef SV_POINTS
-    gl_PointSize = 3.0 * v.size;
+    gl_PointSize = 3.0 * v.size * sv_pixel_scale;
 #endif
 }

@@ -24,13 +24,13 @@ vec2 sv_push = vec2(0.0);
 
 vec2 sv_on_screen(vec3 position) {
     vec4 clip = sv_eye_to_clip * vec4(position, 1.0);
-    return 0.5 * u_resolution * clip.xy / max(clip.w, 1e-6);
+    return 0.5 * sv_resolution() * clip.xy / max(clip.w, 1e-6);
 }
 
 // `strength` is in picture heights. The push eases off near `middle`, so the picture cannot fold.
 void sv_push_away(vec3 position, vec3 middle, float strength) {
     vec2 away = sv_on_screen(position) - sv_on_screen(middle);
-    float pixels = strength * u_resolution.y;
+    float pixels = strength * sv_resolution().y;
     sv_push = away * pixels / max(length(away), 2.0 * abs(pixels) + 1e-6);
 }
 #endif

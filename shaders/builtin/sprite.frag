@@ -82,6 +82,15 @@ SvSpot sv_spot() {
     return spot;
 }
 
+// Moves a spot to the middle of its pixel of the finished picture. An image or a text that was made
+// for those pixels would blur if it were magnified and then averaged.
+void sv_coarsen(inout SvSpot spot) {
+    vec2 middle = (floor(gl_FragCoord.xy / sv_pixel_scale) + 0.5) * sv_pixel_scale;
+    spot.uv += mat2(spot.dx, spot.dy) * (middle - gl_FragCoord.xy);
+    spot.dx *= sv_pixel_scale;
+    spot.dy *= sv_pixel_scale;
+}
+
 #ifdef SV_LIT
 // The light on a soft ball that fills the sprite. It reaches part of the way round to the far side.
 vec3 sv_ball_light(vec3 position) {
@@ -128,6 +137,10 @@ vec3 sv_ball_light(vec3 position) {
 void main() {
     int kind = sv_kind_of(sv_style);
     SvSpot spot = sv_spot();
+    if (SV_HAS_CELL(kind) && sv_pixel_scale > 1.0 && sv_in_pixels(sv_style)) {
+        sv_coarsen(spot);
+    }
+
     vec2 shift = vec2(0.0);
 #ifdef SV_PLACE
     shift = sv_uv_shift;

@@ -66,5 +66,5 @@ vec2 sv_mirror_of(uint style) { return 1.0 - 2.0 * vec2(style >> 28 & 1u, style 
 
 // Pixels per world unit at a depth.
 float sv_pixels_per_unit(float depth) {
-    return sv_projection[1][1] * u_resolution.y * 0.5 / (sv_is_perspective() ? depth : 1.0);
+    return sv_projection[1][1] * sv_resolution().y * 0.5 / (sv_is_perspective() ? depth : 1.0);
 }

@@ -111,11 +111,11 @@ vec2 sv_grow(vec2 pixels, inout vec4 color) {
     // A glow shows the slightest change in a spark's total light as it crosses the pixels.
     smallest = SV_FILLS_SQUARE(kind) ? smallest : smallest + 2.0;
 #endif
-    vec2 drawn = max(pixels, smallest);
+    vec2 drawn = max(pixels, smallest * sv_pixel_scale);
     color.a *= pixels.x / drawn.x * pixels.y / drawn.y;
     return drawn;
 #else
-    return max(pixels, 1.0);
+    return max(pixels, sv_pixel_scale);
 #endif
 }
 
@@ -130,7 +130,7 @@ bool sv_is_filtered_out() {
 }
 
 vec2 sv_pixel_of(vec4 clip) {
-    return (clip.xy / clip.w * 0.5 + 0.5) * u_resolution;
+    return (clip.xy / clip.w * 0.5 + 0.5) * sv_resolution();
 }
 
 #ifdef SV_POINTS
@@ -146,7 +146,8 @@ void sv_emit_point(SvSprite sprite, vec2 drawn) {
 #else
 // The move that puts the texels of pixel art on pixels. `corner` is one of its corners, and `turn`
 // the cosine and sine of its angle. It is pixel art if it is unfiltered, lies square to the
-// picture, and has a whole number of pixels to a texel. All is in pixels, as in pixel_art.rs.
+// picture, and has a whole number of pixels to a texel. All is in pixels of the finished picture,
+// as in pixel_art.rs.
 vec2 sv_pixel_art_shift(SvSprite sprite, vec2 drawn, vec2 turn, vec2 corner) {
     const float SLACK = 1.0 / 64.0;
 
@@ -178,8 +179,8 @@ void sv_emit_corner(SvSprite sprite, vec2 drawn, float pixels_per_unit) {
     // Text is drawn at its size, and is crisp only with its texels on pixels.
     int kind = sv_kind_of(sv_style);
     if (SV_IS(kind, SV_TEXT) && sv_in_pixels(sv_style) && angle == 0.0 && clip.w > 0.0) {
-        vec2 top_left = sv_pixel_of(clip) - anchor * drawn * FLIP_Y;
-        offset += floor(top_left + 0.501) - top_left;
+        vec2 top_left = (sv_pixel_of(clip) - anchor * drawn * FLIP_Y) / sv_pixel_scale;
+        offset += (floor(top_left + 0.501) - top_left) * sv_pixel_scale;
     }
 
     vec2 turn = angle == 0.0 ? vec2(1.0, 0.0) : vec2(cos(angle), sin(angle));
@@ -188,7 +189,8 @@ void sv_emit_corner(SvSprite sprite, vec2 drawn, float pixels_per_unit) {
 
     if (SV_IS(kind, SV_CELL) && clip.w > 0.0) {
         vec2 to_corner = rotation * (-anchor * drawn * FLIP_Y * sv_mirror_of(sv_style));
-        offset += sv_pixel_art_shift(sprite, drawn, turn, sv_pixel_of(clip) + to_corner);
+        vec2 place = (sv_pixel_of(clip) + to_corner) / sv_pixel_scale;
+        offset += sv_pixel_art_shift(sprite, drawn / sv_pixel_scale, turn, place) * sv_pixel_scale;
     }
     offset /= pixels_per_unit;
 
@@ -274,7 +276,7 @@ void main() {
     // A sprite that is turned away may reach into view from behind the eye.
     float depth = -dot(sprite.center, sv_axes[2]);
     float pixels_per_unit = sv_pixels_per_unit(max(abs(depth), 1e-20));
-    vec2 pixels = sv_in_pixels(sv_style) ? sprite.size : sprite.size * pixels_per_unit;
+    vec2 pixels = sprite.size * (sv_in_pixels(sv_style) ? sv_pixel_scale : pixels_per_unit);
     vec2 drawn = sv_grow(pixels, sprite.color);
 
     float intensity = sv_in_look.z;

@@ -68,8 +68,9 @@ impl Frustum {
         // Lines and edges reach a little past their geometry.
         const MARGIN_PIXELS: f64 = 2.0;
 
+        let margin = MARGIN_PIXELS * f64::from(view.pixel_scale);
         let side = |across: DVec3, pixels: u32| {
-            let reach = (f64::from(pixels) / 2.0 + MARGIN_PIXELS) / view.pixels_per_unit(1.0);
+            let reach = (f64::from(pixels) / 2.0 + margin) / view.pixels_per_unit(1.0);
             if view.is_perspective() {
                 across.with_z(reach).extend(0.0)
             } else {

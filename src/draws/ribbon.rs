@@ -82,7 +82,8 @@ pub(super) fn add_segments(
                 None => {
                     side = facing_side(view, &shown, number, reach, side);
                     let wanted = width * f64::from(point.width) * narrowing;
-                    let narrowest = NARROWEST / view.pixels_per_unit(view.depth(from_eye)).abs();
+                    let narrowest =
+                        NARROWEST / view.picture_pixels_per_unit(view.depth(from_eye)).abs();
                     if wanted < narrowest && stated.look.blend.is_blended() {
                         color.w *= (wanted / narrowest) as f32;
                         (side * narrowest / 2.0).as_vec3()

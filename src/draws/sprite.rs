@@ -73,7 +73,7 @@ impl Sprite {
         let corner = self.size * self.anchor.abs().max((1.0 - self.anchor).abs());
         let radius = corner.as_dvec2().length();
         if self.style.field(Style::IN_PIXELS) != 0 {
-            radius / view.pixels_per_unit(depth).abs()
+            radius / view.picture_pixels_per_unit(depth).abs()
         } else {
             radius
         }
@@ -81,7 +81,7 @@ impl Sprite {
 
     pub(super) fn height_in_pixels(&self, view: &View, depth: f64) -> f32 {
         if self.style.field(Style::IN_PIXELS) != 0 {
-            self.size.y
+            self.size.y * view.pixel_scale as f32
         } else {
             self.size.y * view.pixels_per_unit(depth) as f32
         }

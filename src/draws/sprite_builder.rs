@@ -227,7 +227,7 @@ impl<'a> SpriteBuilder<'a> {
 
         let scale = match units {
             Units::World => 1.0,
-            Units::Pixels => self.view.pixels_per_unit(-position.z).abs(),
+            Units::Pixels => self.view.picture_pixels_per_unit(-position.z).abs(),
         };
         sprite.size.y += (seen.length() * scale) as f32;
         sprite.angle += (-seen.x as f32).atan2(seen.y as f32);

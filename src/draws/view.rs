@@ -8,7 +8,10 @@ use crate::scene::camera::{Camera, Projection};
 #[derive(Clone, Debug)]
 pub(crate) struct View {
     pub camera: Camera,
+    /// Of what is drawn. All pixels here are those.
     pub size: [u32; 2],
+    /// How many of them lie along one of the finished picture.
+    pub pixel_scale: u32,
     /// Right, up and backwards.
     pub axes: DMat3,
     /// From the line of sight to the middle of the picture, in pixels. Only a light's view has one,
@@ -25,8 +28,24 @@ impl View {
             pixels_per_unit: f64::from(size[1]) / camera.height_at(1.0),
             camera,
             size,
+            pixel_scale: 1,
             shift: DVec2::ZERO,
         }
+    }
+
+    /// The same view, with `factor` times as many pixels on a side.
+    pub fn supersampled(&self, factor: u32) -> Self {
+        Self {
+            size: self.size.map(|side| side * factor),
+            pixel_scale: self.pixel_scale * factor,
+            pixels_per_unit: self.pixels_per_unit * f64::from(factor),
+            ..self.clone()
+        }
+    }
+
+    /// Of the finished picture.
+    pub fn picture_size(&self) -> [u32; 2] {
+        self.size.map(|side| side / self.pixel_scale)
     }
 
     pub(super) fn shifted(self, shift: DVec2) -> Self {
@@ -98,6 +117,11 @@ impl View {
         } else {
             self.pixels_per_unit
         }
+    }
+
+    /// In pixels of the finished picture, which are those that a scene's sizes mean.
+    pub fn picture_pixels_per_unit(&self, depth: f64) -> f64 {
+        self.pixels_per_unit(depth) / f64::from(self.pixel_scale)
     }
 
     /// From the camera's axes to clip space.

@@ -9,7 +9,7 @@ use crate::base::color;
 use crate::base::diagnostic::Diagnostic;
 use crate::document::Tonemap;
 use crate::draws::{View, Whereabouts};
-use crate::render::Finish;
+use crate::render::{Alpha, Finish};
 use crate::scene::emitter::Emitter;
 use crate::scene::object::Body;
 use crate::world::World;
@@ -33,11 +33,13 @@ impl Fullness {
     }
 
     fn against(picture: &RgbaImage, background: [u8; 4]) -> Self {
-        let is_background = |pixel: &[u8; 4]| {
+        Self::counting(picture, |pixel| {
             let is_clear = pixel[3] == 0 && background[3] == 0;
             is_clear || (0..4).all(|channel| pixel[channel].abs_diff(background[channel]) <= 1)
-        };
+        })
+    }
 
+    fn counting(picture: &RgbaImage, is_background: impl Fn(&[u8; 4]) -> bool) -> Self {
         let pixels = picture.as_chunks().0;
         let few = pixels.len().div_ceil(100);
         match pixels
@@ -56,6 +58,9 @@ impl Fullness {
 impl Viewer {
     /// Of a picture that was drawn with `finish`.
     pub fn fullness(&self, picture: &RgbaImage, finish: Finish) -> Fullness {
+        if finish.transparent && finish.alpha == Alpha::Premultiplied {
+            return Fullness::counting(picture, |pixel| *pixel == [0; 4]);
+        }
         if finish.transparent {
             return Fullness::of(picture, Vec4::ZERO);
         }

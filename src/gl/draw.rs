@@ -105,6 +105,8 @@ pub(crate) struct Pipeline {
     pub culls_back: bool,
     pub front_is_clockwise: bool,
     pub wireframe: bool,
+    /// In pixels, and within the driver's limit. 0 stands for 1.
+    pub line_width: u32,
 }
 
 /// The buffers must hold every vertex and instance that it names.
@@ -225,6 +227,7 @@ impl Pipeline {
                 api.blend_func(glow::ONE, glow::ONE_MINUS_SRC_ALPHA);
             }
             api.front_face(winding);
+            api.line_width(self.line_width.max(1) as f32);
             api.polygon_mode(glow::FRONT_AND_BACK, fill);
         }
     }

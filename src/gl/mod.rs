@@ -38,6 +38,7 @@ pub(crate) struct Limits {
     pub layers: u32,
     pub samples: u32,
     pub point_size: f32,
+    pub line_width: u32,
     /// 1 without the extension.
     pub anisotropy: u32,
 }
@@ -48,10 +49,16 @@ impl Limits {
         let number = |name| unsafe { api.get_parameter_i32(name) }.max(1) as u32;
         let mut viewport = [0; 2];
         let mut point_sizes = [0.0; 2];
+        let mut line_widths = [0.0; 2];
         unsafe {
             api.get_parameter_i32_slice(glow::MAX_VIEWPORT_DIMS, &mut viewport);
             api.get_parameter_f32_slice(glow::POINT_SIZE_RANGE, &mut point_sizes);
+            api.get_parameter_f32_slice(glow::ALIASED_LINE_WIDTH_RANGE, &mut line_widths);
         }
+
+        // Such a context, as on macOS, refuses wide lines whatever range it states.
+        let flags = unsafe { api.get_parameter_i32(glow::CONTEXT_FLAGS) } as u32;
+        let is_forward_compatible = flags & glow::CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT != 0;
 
         let color_samples = number(glow::MAX_COLOR_TEXTURE_SAMPLES);
         let depth_samples = number(glow::MAX_DEPTH_TEXTURE_SAMPLES);
@@ -67,6 +74,11 @@ impl Limits {
             layers: number(glow::MAX_ARRAY_TEXTURE_LAYERS),
             samples: color_samples.min(depth_samples),
             point_size: point_sizes[1],
+            line_width: if is_forward_compatible || cfg!(target_os = "macos") {
+                1
+            } else {
+                line_widths[1].max(1.0) as u32
+            },
         }
     }
 }
@@ -163,7 +175,7 @@ impl Gl {
 
 pub(crate) fn out_of_memory() -> Error {
     Diagnostic::error("the graphics driver is out of memory")
-        .hint("use a smaller --size, --msaa 1, or smaller images")
+        .hint("use a smaller --size or --supersample, --msaa 1, or smaller images")
         .into_shortage()
         .into()
 }

@@ -7,6 +7,18 @@ use crate::gl::ShaderStage;
 use crate::scene::builtins::Builtins;
 use crate::scene::shader::{Shader, ShaderTexture};
 
+/// Under supersampling an artist's fragments still count in pixels of the finished picture, as
+/// `u_resolution` does, so that stripes and lines keep their width. A pick has no finer ones.
+const IN_PICTURE_PIXELS: &str = "
+#if defined(SV_SUPERSAMPLED) && defined(SV_FRAGMENT) && !defined(SV_INDEX)
+uniform float sv_pixel_scale;
+#define gl_FragCoord (gl_FragCoord / vec4(sv_pixel_scale, sv_pixel_scale, 1.0, 1.0))
+#define dFdx(value) (dFdx(value) * sv_pixel_scale)
+#define dFdy(value) (dFdy(value) * sv_pixel_scale)
+#define fwidth(value) (fwidth(value) * sv_pixel_scale)
+#endif
+";
+
 /// A unit, with the stage that it is compiled for.
 pub(super) struct StageUnit<'a> {
     pub stage: ShaderStage,
@@ -66,7 +78,7 @@ pub(super) fn artists_units<'a>(
     defines: &str,
     shader: &'a Shader,
 ) -> Vec<StageUnit<'a>> {
-    let given = builtins.hooks.code.clone() + &sampling_prototypes(shader);
+    let given = builtins.hooks.code.clone() + IN_PICTURE_PIXELS + &sampling_prototypes(shader);
     let unit = |stage, file: &'a ShaderFile| {
         let mut defines = defines.to_owned();
         let mut before = given.clone() + &file.prototype;

@@ -28,7 +28,7 @@ use passes::{
     index,
 };
 use prepare::InUse;
-use targets::Targets;
+use targets::{Fineness, Targets};
 
 use crate::base::color;
 use crate::base::diagnostic::Diagnostic;
@@ -38,11 +38,24 @@ use crate::gl::{Framebuffer, Gl};
 use crate::scene::object::Body;
 use crate::world::World;
 
+/// What the colour and the alpha of a transparent picture mean.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Alpha {
+    /// Straight, for blending in linear light.
+    #[default]
+    Linear,
+    /// Straight, for blending the sRGB levels as they are.
+    Srgb,
+    /// The sRGB levels of the picture on black. Alpha is what it covers, so added light has none.
+    Premultiplied,
+}
+
 /// How a picture is finished.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Finish {
     /// Leaves the background out.
     pub transparent: bool,
+    pub alpha: Alpha,
     /// Shows transparency as a checkerboard, since a window has no alpha.
     pub checkerboard: bool,
     /// The object that gets a line around it and its descendants.
@@ -66,7 +79,7 @@ pub(crate) struct Counts {
 
 pub(crate) struct Renderer {
     device: Device,
-    samples: u32,
+    fineness: Fineness,
     in_use: InUse,
     /// Those of the picture last drawn.
     targets: Option<Targets>,
@@ -84,11 +97,30 @@ impl Renderer {
 
         let renderer = Self {
             device: Device::new(gl)?,
-            samples: samples.min(most),
+            fineness: Fineness {
+                samples: samples.min(most),
+                supersample: 1,
+            },
             in_use: InUse::default(),
             targets: None,
         };
         Ok((renderer, warning))
+    }
+
+    /// Draws pictures `factor` times as large from now on, and averages them. Picks and the index
+    /// picture stay as they are. The warning is for a driver that cannot widen lines so much.
+    pub fn supersample(&mut self, factor: u32) -> Option<Diagnostic> {
+        self.fineness.supersample = factor;
+        self.device.programs.set_supersampled(factor > 1);
+        self.targets = None;
+
+        let widest = self.gl().limits().line_width;
+        (factor > widest).then(|| {
+            Diagnostic::warning(format!(
+                "this driver's lines are at most {widest} wide, so --supersample {factor} makes \
+                 lines and wireframes fainter"
+            ))
+        })
     }
 
     pub fn gl(&self) -> &Gl {
@@ -97,22 +129,25 @@ impl Renderer {
 
     /// Makes the targets for a picture of this size now, while there is nothing else to do.
     pub fn reserve(&mut self, size: [u32; 2]) -> Outcome<()> {
-        Targets::reuse_or_make(&mut self.targets, &self.device.gl, size, self.samples)?;
+        Targets::reuse_or_make(&mut self.targets, &self.device.gl, size, self.fineness)?;
         self.gl().check()
     }
 
     /// The world's scene must be the one last accepted, here and in the other calls that draw.
     pub fn draw(&mut self, world: &World, view: &View, finish: Finish) -> Outcome<Counts> {
-        let list = self.list_draws(world, view);
-        let drawn = self.draw_list(&list, finish);
+        let fine_view = view.supersampled(self.fineness.supersample);
+        let list = self.list_draws(world, &fine_view);
+        let drawn = self.draw_list(&list, finish).and_then(|counts| {
+            self.draw_outline(&list, view, finish)?;
+            Ok(counts)
+        });
         self.gl().check().and(drawn)
     }
 
     fn draw_list(&mut self, list: &DrawList, finish: Finish) -> Outcome<Counts> {
         let device = &self.device;
-        let scene = list.world.scene;
-        let size = list.view.size;
-        let targets = Targets::reuse_or_make(&mut self.targets, &device.gl, size, self.samples)?;
+        let size = list.view.picture_size();
+        let targets = Targets::reuse_or_make(&mut self.targets, &device.gl, size, self.fineness)?;
 
         let shadow_maps = ShadowMaps::update(device, list)? + FloorShadow::update(device, list)?;
 
@@ -159,30 +194,10 @@ impl Renderer {
             shifts,
             glow,
             target: &targets.picture,
-            is_transparent: background.w < 1.0 && !shows_sky,
+            alpha: (background.w < 1.0 && !shows_sky).then_some(finish.alpha),
             checkerboard: finish.checkerboard,
         };
         finish_pass.run(device, list.world)?;
-
-        if let Some(object) = finish.outlined {
-            let canvas = targets.index(&device.gl)?;
-            let selected = ObjectFilter::family(scene, object);
-            let spared = finish.spares_particles.then(|| {
-                let family = object..scene.objects[object].end;
-                let largest_point = painter::largest_point(device.gl.limits(), size);
-                DrawList::of_some(list.world, list.view, largest_point, |number| {
-                    family.contains(&number)
-                        && !matches!(scene.objects[number].body, Body::Emitter(_))
-                })
-            });
-            IndexPass::whole(canvas, selected).run(device, spared.as_ref().unwrap_or(list))?;
-
-            let outline_pass = OutlinePass {
-                index: canvas.color(),
-                target: &targets.picture,
-            };
-            outline_pass.run(device, scene)?;
-        }
 
         Ok(Counts {
             draw_calls,
@@ -190,6 +205,36 @@ impl Renderer {
             particles: list.world.particle_count(),
             triangles: list.world.triangle_count(),
         })
+    }
+
+    /// Over the picture that has just been drawn from `list`. The line is in the pixels of that
+    /// picture, which `view` has.
+    fn draw_outline(&self, list: &DrawList, view: &View, finish: Finish) -> Outcome<()> {
+        let (Some(object), Some(targets)) = (finish.outlined, &self.targets) else {
+            return Ok(());
+        };
+        let device = &self.device;
+        let scene = list.world.scene;
+
+        let needs_own_list = finish.spares_particles || view.size != list.view.size;
+        let own_list = needs_own_list.then(|| {
+            let family = object..scene.objects[object].end;
+            let largest_point = painter::largest_point(device.gl.limits(), view.size);
+            DrawList::of_some(list.world, view, largest_point, |number| {
+                let is_emitter = matches!(scene.objects[number].body, Body::Emitter(_));
+                family.contains(&number) && !(finish.spares_particles && is_emitter)
+            })
+        });
+
+        let canvas = targets.index(&device.gl)?;
+        let selected = ObjectFilter::family(scene, object);
+        IndexPass::whole(canvas, selected).run(device, own_list.as_ref().unwrap_or(list))?;
+
+        let outline_pass = OutlinePass {
+            index: canvas.color(),
+            target: &targets.picture,
+        };
+        outline_pass.run(device, scene)
     }
 
     /// The picture last drawn.
@@ -210,7 +255,7 @@ impl Renderer {
     pub fn index_picture(&mut self, world: &World, view: &View) -> Outcome<RgbaImage> {
         let list = self.list_draws(world, view);
         let gl = &self.device.gl;
-        let targets = Targets::reuse_or_make(&mut self.targets, gl, view.size, self.samples)?;
+        let targets = Targets::reuse_or_make(&mut self.targets, gl, view.size, self.fineness)?;
 
         ShadowMaps::update_for_picks(&self.device, &list)?;
         let picture = index::picture(&self.device, &list, targets.index(gl)?);

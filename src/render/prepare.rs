@@ -175,7 +175,7 @@ impl Renderer {
         scene: &'a Scene,
     ) -> impl Iterator<Item = (ProgramKey, Option<&'a Shader>)> {
         let pass = PassKind::Color {
-            is_multisampled: self.samples > 1,
+            is_multisampled: self.fineness.samples > 1,
         };
 
         let conditions = Conditions::at_most(scene);
@@ -194,7 +194,8 @@ impl Renderer {
             (ProgramKey::Sprite(key), class.shader.as_deref())
         });
 
-        let screens = ScreenKey::families(self.samples).map(|key| (ProgramKey::Screen(key), None));
+        let screens =
+            ScreenKey::families(self.fineness.samples).map(|key| (ProgramKey::Screen(key), None));
         meshes.chain(sprites).chain(screens)
     }
 

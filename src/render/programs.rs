@@ -17,6 +17,7 @@ use crate::scene::shader::Shader;
 
 pub(super) struct Programs {
     gl: Gl,
+    is_supersampled: bool,
     /// By the identity of the built-in shaders too, since those can be reloaded.
     known: RefCell<FxHashMap<(AssetId, ProgramKey), Rc<Program>>>,
 }
@@ -25,8 +26,15 @@ impl Programs {
     pub fn new(gl: Gl) -> Self {
         Self {
             gl,
+            is_supersampled: false,
             known: RefCell::default(),
         }
+    }
+
+    /// Says whether more pixels are drawn than the finished picture has.
+    pub fn set_supersampled(&mut self, is_supersampled: bool) {
+        self.is_supersampled = is_supersampled;
+        self.known.get_mut().clear();
     }
 
     /// `shader` is the artist's shader that `key` was made with.
@@ -69,7 +77,11 @@ impl Programs {
     ) -> Outcome<Program> {
         let mut artists = Vec::new();
         if let Some(shader) = shader {
-            artists = artists_units(builtins, &key.defines(), shader);
+            let mut defines = key.defines();
+            if self.is_supersampled {
+                defines += "#define SV_SUPERSAMPLED\n";
+            }
+            artists = artists_units(builtins, &defines, shader);
         }
         let mut compiled = self.compile(&artists, shader)?;
 

@@ -6,11 +6,20 @@ use super::resources::check_size;
 use crate::base::error::Outcome;
 use crate::gl::{Framebuffer, Gl, GpuTexture, TexelFormat, TextureLayout};
 
+/// How finely a picture is drawn.
+#[derive(Clone, Copy)]
+pub(super) struct Fineness {
+    /// In each pixel that is drawn.
+    pub samples: u32,
+    /// The pixels that are drawn along one of the picture.
+    pub supersample: u32,
+}
+
 /// All that a picture of one size passes through.
 pub(super) struct Targets {
-    /// Linear and premultiplied, with every sample.
+    /// Linear and premultiplied, with every sample. Supersampling makes it larger than the picture.
     pub scene: Canvas,
-    /// As it is saved: sRGB, with straight alpha and the top row first.
+    /// As it is saved: sRGB, with the top row first.
     pub picture: Framebuffer,
     behind: OnceCell<Framebuffer>,
     shifts: OnceCell<Canvas>,
@@ -31,7 +40,7 @@ impl Targets {
         kept: &'a mut Option<Self>,
         gl: &Gl,
         size: [u32; 2],
-        samples: u32,
+        fineness: Fineness,
     ) -> Outcome<&'a Self> {
         check_picture_size(gl, size)?;
 
@@ -39,18 +48,21 @@ impl Targets {
         let fitting = kept.take().filter(|targets| targets.picture.size == size);
         let targets = match fitting {
             Some(targets) => targets,
-            None => Self::new(gl, size, samples)?,
+            None => Self::new(gl, size, fineness)?,
         };
         Ok(kept.insert(targets))
     }
 
-    fn new(gl: &Gl, size: [u32; 2], samples: u32) -> Outcome<Self> {
-        let layout = match samples {
+    fn new(gl: &Gl, size: [u32; 2], fineness: Fineness) -> Outcome<Self> {
+        let drawn = size.map(|side| side * fineness.supersample);
+        check_size(gl, "with --supersample the picture", drawn)?;
+
+        let layout = match fineness.samples {
             1 => TextureLayout::PLAIN,
-            _ => TextureLayout::Multisampled { samples },
+            samples => TextureLayout::Multisampled { samples },
         };
         Ok(Self {
-            scene: Canvas::new(gl, size, layout, &[TexelFormat::RgbaHalf])?,
+            scene: Canvas::new(gl, drawn, layout, &[TexelFormat::RgbaHalf])?,
             picture: Framebuffer::new(gl, size, TextureLayout::PLAIN, &[TexelFormat::Rgba8])?,
             behind: OnceCell::new(),
             shifts: OnceCell::new(),
@@ -59,14 +71,18 @@ impl Targets {
         })
     }
 
+    fn drawn_size(&self) -> [u32; 2] {
+        self.scene.framebuffer.size
+    }
+
     /// For a copy of what is opaque, with all its mipmaps. It is made when it is first needed.
     pub fn behind(&self, gl: &Gl) -> Outcome<&Framebuffer> {
-        let [width, height] = self.picture.size;
+        let [width, height] = self.drawn_size();
         let layout = TextureLayout::Flat {
             levels: width.max(height).ilog2() + 1,
         };
         get_or_make(&self.behind, || {
-            Framebuffer::new(gl, self.picture.size, layout, &[TexelFormat::RgbaHalf])
+            Framebuffer::new(gl, self.drawn_size(), layout, &[TexelFormat::RgbaHalf])
         })
     }
 
@@ -75,19 +91,19 @@ impl Targets {
         get_or_make(&self.shifts, || {
             Canvas::new(
                 gl,
-                self.picture.size,
+                self.drawn_size(),
                 TextureLayout::PLAIN,
                 &[TexelFormat::RgFloat],
             )
         })
     }
 
-    /// From half the picture's size, halving and rounded up, to one texel. They are made when they
+    /// From half the size that is drawn, halving and rounded up, to one texel. They are made when they
     /// are first needed.
     pub fn bloom(&self, gl: &Gl) -> Outcome<&[BloomLevel]> {
         let make = || {
             let mut levels = Vec::new();
-            let mut size = self.picture.size;
+            let mut size = self.drawn_size();
             while size != [1, 1] || levels.len() < 2 {
                 size = size.map(|side| side.div_ceil(2));
                 // A large exposure would overflow half floats.

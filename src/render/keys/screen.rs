@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::Defines;
 use crate::asset::glsl::Glsl;
 use crate::document::Tonemap;
+use crate::render::Alpha;
 use crate::scene::builtins::Builtins;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -25,11 +26,13 @@ pub(in crate::render) enum ScreenKey {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(in crate::render) struct FinishKey {
     pub samples: u32,
+    pub supersample: u32,
     pub is_shifted: bool,
     pub has_bloom: bool,
     pub tonemap: Tonemap,
     pub dither: bool,
-    pub is_transparent: bool,
+    /// None for an opaque picture.
+    pub alpha: Option<Alpha>,
     pub checkerboard: bool,
 }
 
@@ -38,11 +41,12 @@ impl ScreenKey {
     pub fn families(samples: u32) -> [Self; 10] {
         let finish = FinishKey {
             samples,
+            supersample: 1,
             is_shifted: false,
             has_bloom: false,
             tonemap: Tonemap::Clip,
             dither: false,
-            is_transparent: false,
+            alpha: None,
             checkerboard: false,
         };
         [
@@ -90,12 +94,18 @@ impl ScreenKey {
             }
             Self::Finish(key) => {
                 defines.number("SV_SAMPLES", key.samples as usize);
+                defines.number("SV_SUPERSAMPLE", key.supersample as usize);
                 defines.switch("SV_SHIFTED", key.is_shifted);
                 defines.switch("SV_BLOOM", key.has_bloom);
                 defines.switch("SV_NEUTRAL", key.tonemap == Tonemap::Neutral);
                 defines.switch("SV_FILMIC", key.tonemap == Tonemap::Filmic);
                 defines.switch("SV_DITHER", key.dither);
-                defines.switch("SV_TRANSPARENT", key.is_transparent);
+                defines.switch("SV_TRANSPARENT", key.alpha.is_some());
+                defines.switch(
+                    "SV_SRGB_ALPHA",
+                    key.alpha.is_some_and(|it| it != Alpha::Linear),
+                );
+                defines.switch("SV_PREMULTIPLIED", key.alpha == Some(Alpha::Premultiplied));
                 defines.switch("SV_CHECKERBOARD", key.checkerboard);
             }
             Self::FloorShadow

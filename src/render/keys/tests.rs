@@ -11,6 +11,7 @@ use crate::base::random;
 use crate::document::Tonemap;
 use crate::gl::ShaderStage;
 use crate::io::files::Files;
+use crate::render::Alpha;
 use crate::render::artist::{artists_units, built_in_units};
 use crate::scene::{self, Request, Scene};
 
@@ -275,15 +276,18 @@ fn variants(scene: &Scene) -> Vec<Variant<'_>> {
     let mut screens = [ScreenKey::families(1), ScreenKey::families(4)].concat();
     screens.push(ScreenKey::Sky { is_panorama: true });
     for (tonemap, checkerboard) in [(Tonemap::Neutral, false), (Tonemap::Filmic, true)] {
-        screens.push(ScreenKey::Finish(FinishKey {
-            samples: 4,
-            is_shifted: true,
-            has_bloom: true,
-            tonemap,
-            dither: true,
-            is_transparent: true,
-            checkerboard,
-        }));
+        for alpha in [Alpha::Linear, Alpha::Srgb, Alpha::Premultiplied] {
+            screens.push(ScreenKey::Finish(FinishKey {
+                samples: 4,
+                supersample: 3,
+                is_shifted: true,
+                has_bloom: true,
+                tonemap,
+                dither: true,
+                alpha: Some(alpha),
+                checkerboard,
+            }));
+        }
     }
 
     let mut variants = Vec::from_iter(groups.into_values().flat_map(covering_pairs));

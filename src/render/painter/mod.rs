@@ -132,6 +132,11 @@ impl<'a> Painter<'a> {
             viewport: [-x, -y, width, height],
             tests_depth: true,
             writes_depth: true,
+            line_width: self
+                .list
+                .view
+                .pixel_scale
+                .min(self.device.gl.limits().line_width),
             ..Pipeline::default()
         }
     }
@@ -274,7 +279,8 @@ impl<'a> Painter<'a> {
 
         uniforms
             .set("u_time", world.time as f32)
-            .set("u_resolution", view.size.map(|side| side as f32))
+            .set("u_resolution", view.picture_size().map(|side| side as f32))
+            .set("sv_pixel_scale", view.pixel_scale as f32)
             .set("u_camera", view.eye().as_vec3())
             .set("sv_axes", view.axes.as_mat3())
             .set("sv_projection", projection.as_mat4())

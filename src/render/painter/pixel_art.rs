@@ -26,8 +26,8 @@ struct Corner {
 }
 
 impl Painter<'_> {
-    /// In pixels, and the same for all parts, so that no cracks open between them. `model` leads
-    /// from the body's positions to the eye.
+    /// In pixels of the finished picture, and the same for all parts, so that no cracks open between
+    /// them. `model` leads from the body's positions to the eye.
     pub(super) fn pixel_art_shift(&self, body: &MeshBody, model: Mat4) -> Vec2 {
         let mut parts = body.parts.iter().take(MOST_TRIED);
         let shift = parts.find_map(|part| self.shift_of_part(part, model));
@@ -39,7 +39,7 @@ impl Painter<'_> {
         let view = self.list.view;
         let to_clip =
             view.projection() * DMat4::from_mat3(view.axes.transpose()) * model.as_dmat4();
-        let size = DVec2::from(view.size.map(f64::from));
+        let size = DVec2::from(view.picture_size().map(f64::from));
 
         let corner = |vertex: u32| {
             let clip = to_clip * part.mesh.positions[vertex as usize].as_dvec3().extend(1.0);

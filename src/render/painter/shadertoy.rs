@@ -19,7 +19,7 @@ impl Painter<'_> {
         time: f64,
         nearest: bool,
     ) -> Outcome<()> {
-        uniforms.set_numbers(RESOLUTION, &resolution(self.list.view.size));
+        uniforms.set_numbers(RESOLUTION, &resolution(self.list.view.picture_size()));
         uniforms.set_numbers("iTime", &[time]);
         uniforms.set_numbers("iTimeDelta", &[1.0 / FRAME_RATE]);
         uniforms.set_numbers("iFrameRate", &[FRAME_RATE]);

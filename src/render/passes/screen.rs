@@ -5,6 +5,7 @@ use glam::Vec2;
 use super::bloom::Glow;
 use crate::base::error::Outcome;
 use crate::gl::{DrawCall, Framebuffer, GpuTexture, Sampling};
+use crate::render::Alpha;
 use crate::render::device::Device;
 use crate::render::keys::{FinishKey, ScreenKey};
 use crate::scene::Scene;
@@ -32,12 +33,14 @@ impl ResolvePass<'_> {
 
 /// From the scene's samples to the picture as it is saved: exposure, glow, tone map, sRGB, dither.
 pub(in crate::render) struct FinishPass<'a> {
+    /// A whole number of times as large as the target.
     pub samples: &'a GpuTexture,
     /// How far each pixel has moved, if any has.
     pub shifts: Option<&'a GpuTexture>,
     pub glow: Option<Glow<'a>>,
     pub target: &'a Framebuffer,
-    pub is_transparent: bool,
+    /// None for an opaque picture.
+    pub alpha: Option<Alpha>,
     pub checkerboard: bool,
 }
 
@@ -46,11 +49,12 @@ impl FinishPass<'_> {
         let atmosphere = &world.scene.atmosphere;
         let key = ScreenKey::Finish(FinishKey {
             samples: self.samples.samples(),
+            supersample: self.samples.size[0] / self.target.size[0],
             is_shifted: self.shifts.is_some(),
             has_bloom: self.glow.is_some(),
             tonemap: atmosphere.tonemap,
             dither: atmosphere.dither,
-            is_transparent: self.is_transparent,
+            alpha: self.alpha,
             checkerboard: self.checkerboard,
         });
         let program = device.screen_program(world.scene, key)?;

@@ -147,6 +147,7 @@ impl Session {
                 outlined: viewer.selection(),
                 spares_particles: true,
                 grid: self.editing.shows_grid,
+                ..Finish::default()
             };
             if let Err(error) = self.stats.draw(&mut self.renderer, viewer, finish) {
                 self.survive(error)?;
