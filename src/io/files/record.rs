@@ -143,6 +143,14 @@ impl Record {
         matches!(self.state, PathState::Read { .. })
     }
 
+    /// Of the bytes that were read, if the reader compares contents.
+    pub fn hash(&self) -> Option<u64> {
+        match self.state {
+            PathState::Read { hash, .. } => hash,
+            _ => None,
+        }
+    }
+
     pub fn was_unavailable(&self) -> bool {
         self.state == PathState::Unavailable
     }

@@ -2,7 +2,7 @@
 //!
 //! Each file is written beside its place and renamed into it, so no reader sees half of one. All
 //! of a job's files are taken back if it fails or is interrupted, but for those that something else
-//! has written since, and never a scene that it has saved.
+//! has written since, and never a scene that it has saved or a file that it has written for good.
 
 mod draft;
 mod hidden;

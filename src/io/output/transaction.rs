@@ -39,10 +39,19 @@ impl Transaction {
     }
 
     pub fn write(&self, path: &Path, bytes: &[u8]) -> Outcome<()> {
+        self.publish(self.draft_of(path, bytes)?)
+    }
+
+    /// As `write`, for a file that stays whatever becomes of the job. What it replaces is lost.
+    pub fn write_for_good(&self, path: &Path, bytes: &[u8]) -> Outcome<()> {
+        put_in_place(self.draft_of(path, bytes)?, replace_for_good)
+    }
+
+    fn draft_of(&self, path: &Path, bytes: &[u8]) -> Outcome<Draft> {
         let draft = self.draft(path)?;
         let written = draft.file().write_all(bytes);
         written.map_err(|error| not_writable(path, error))?;
-        self.publish(draft)
+        Ok(draft)
     }
 
     pub fn draft(&self, path: &Path) -> Outcome<Draft> {
@@ -51,16 +60,7 @@ impl Transaction {
 
     /// Puts a finished draft in its place, keeping what was there until the commit.
     pub fn publish(&self, draft: Draft) -> Outcome<()> {
-        let is_in_place = draft.is_in_place();
-        let path = draft.path.clone();
-        let destination = draft.destination.clone();
-        let failure = |error| not_writable(&destination, error);
-
-        draft.close().map_err(failure)?;
-        if is_in_place {
-            return Ok(());
-        }
-        replace(&destination, &path).map_err(failure)
+        put_in_place(draft, replace)
     }
 
     /// Starts a process that writes a draft. It is stopped before the draft is removed.
@@ -93,6 +93,27 @@ pub(crate) fn take_back_for_good(patience: Option<Duration>) -> Option<TakenBack
     let taken_back = journal.roll_back();
     std::mem::forget(journal);
     Some(taken_back)
+}
+
+/// `rename` is given the destination, and then the draft's path.
+fn put_in_place(draft: Draft, rename: fn(&Path, &Path) -> io::Result<()>) -> Outcome<()> {
+    let is_in_place = draft.is_in_place();
+    let path = draft.path.clone();
+    let destination = draft.destination.clone();
+    let failure = |error| not_writable(&destination, error);
+
+    draft.close().map_err(failure)?;
+    if is_in_place {
+        return Ok(());
+    }
+    rename(&destination, &path).map_err(failure)
+}
+
+fn replace_for_good(destination: &Path, draft: &Path) -> io::Result<()> {
+    let mut journal = Journal::lock();
+    with_rename_retries(|| fs::rename(draft, destination))?;
+    journal.forget_hidden(draft);
+    Ok(())
 }
 
 fn replace(destination: &Path, draft: &Path) -> io::Result<()> {
