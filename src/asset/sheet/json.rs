@@ -43,6 +43,8 @@ struct Meta {
     /// Each is read apart, so that a bad one does not cost the sheet.
     tags: Vec<Value>,
     related_multi_packs: Vec<String>,
+    /// What `--alpha premultiplied` writes. It is a `Value`, as another packer may mean anything.
+    alpha: Value,
 }
 
 #[derive(Deserialize)]
@@ -142,6 +144,7 @@ impl<'de> Visitor<'de> for JsonFrames {
 pub(super) fn parse(files: &Files, source: &Source) -> Result<Sheet> {
     let json: JsonSheet = parse_json(source)?;
 
+    let premultiplied = json.meta.alpha == "premultiplied";
     let mut pages = json.textures;
     if pages.is_empty() {
         pages.push(JsonPage {
@@ -157,10 +160,11 @@ pub(super) fn parse(files: &Files, source: &Source) -> Result<Sheet> {
     for (page_number, page) in pages.into_iter().enumerate() {
         sheet.pages.push(Page {
             image: page.image,
-            premultiplied: false,
+            premultiplied,
         });
         for stated in page.frames.0 {
-            let frame = stated.to_frame(page_number, sheet.frames.len())?;
+            let mut frame = stated.to_frame(page_number, sheet.frames.len())?;
+            frame.cut.adds_light = premultiplied;
             sheet.frames.push(frame);
         }
     }
@@ -263,6 +267,7 @@ impl JsonFrame {
             offset: offset_pair([trim.x, trim.y]),
             size: pixel_pair(size, name)?,
             polygon: polygon.map(Arc::new),
+            adds_light: false,
         })
     }
 }

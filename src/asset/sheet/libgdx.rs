@@ -191,6 +191,7 @@ impl<'a> Block<'a> {
             offset: offset_pair([left, top]),
             size: pixel_pair(size, self.name)?,
             polygon: None,
+            adds_light: false,
         })
     }
 

@@ -11,7 +11,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use glam::Vec2;
-use image::{DynamicImage, RgbaImage, imageops};
+use image::{DynamicImage, Rgba, RgbaImage, imageops};
 use polygon::Polygon;
 
 use super::format::check_is_not_foreign;
@@ -35,6 +35,8 @@ pub(crate) struct Cut {
     pub size: [u32; 2],
     /// What of the stored rectangle is the frame's own. None if all of it is.
     pub polygon: Option<Arc<Polygon>>,
+    /// Whether premultiplied colours may be brighter than their alpha.
+    pub adds_light: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -162,6 +164,7 @@ impl Cut {
             offset: [0, 0],
             size,
             polygon: None,
+            adds_light: false,
         }
     }
 
@@ -196,6 +199,12 @@ impl Cut {
             3 => imageops::rotate90(&stored),
             _ => stored,
         };
+        if premultiplied && self.adds_light {
+            // Dividing would lose what is brighter than its alpha.
+            for Rgba([r, g, b, alpha]) in upright.pixels_mut() {
+                *alpha = (*alpha).max(*r).max(*g).max(*b);
+            }
+        }
         if premultiplied {
             unpremultiply(&mut upright);
         }

@@ -117,6 +117,7 @@ impl SubTexture<'_> {
             ]),
             size: pixel_pair(size, name)?,
             polygon: None,
+            adds_light: false,
         };
         let mut frame = Frame::new(name, 0, cut);
 
