@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::base::error::{Error, Outcome};
 use crate::document::path::Assignment;
 use crate::editor::Viewer;
+use crate::render::{Alpha, Finish};
 use crate::scene::{ModelFlags, Request, Scene};
 
 #[derive(Clone)]
@@ -23,7 +24,10 @@ pub(crate) struct Settings {
     pub model: ModelFlags,
     /// For each pixel.
     pub samples: u32,
+    /// The pixels that are drawn along one of the picture.
+    pub supersample: u32,
     pub transparent: bool,
+    pub alpha: Alpha,
     pub stats: bool,
 }
 
@@ -36,6 +40,15 @@ impl Settings {
             assignments: self.assignments.clone(),
             model: self.model.clone(),
             unsaved: None,
+        }
+    }
+
+    /// For a picture that is saved, with nothing selected.
+    pub fn finish(&self) -> Finish {
+        Finish {
+            transparent: self.transparent,
+            alpha: self.alpha,
+            ..Finish::default()
         }
     }
 

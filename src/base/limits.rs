@@ -64,6 +64,8 @@ pub(crate) const RIG_VALUES: Limit = limit(
 );
 pub(crate) const NODE_DEPTH: Limit = limit(1000, "levels of nodes above one that is attached to");
 pub(crate) const IMAGE_SIDE: Limit = limit(16_384, "pixels on a side");
+pub(crate) const SUPERSAMPLE: Limit = limit(8, "drawn pixels along one of the picture");
+pub(crate) const PADDING: Limit = limit(1024, "pixels between the cells of a sheet");
 pub(crate) const ATLAS_FRAMES: Limit = limit(65_536, "frames in an atlas");
 pub(crate) const ANIMATED_PIXELS: Limit =
     limit(250_000_000, "pixels in the frames of an animated image");

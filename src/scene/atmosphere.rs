@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::asset::environment::Environment;
 use crate::base::diagnostic::Place;
-use crate::document::{self, Bloom, Color, Fog, Keyed, Tonemap};
+use crate::document::{self, Bloom, Color, Fog, Keyed, Playhead, Tonemap};
 
 pub(crate) struct Atmosphere {
     pub background: Keyed<Color>,
@@ -22,4 +22,12 @@ pub(crate) struct Atmosphere {
     pub anisotropy_place: Option<Place>,
     /// Whether the objects stand on an unseen floor that shows their soft shadow.
     pub has_studio_floor: bool,
+}
+
+impl Atmosphere {
+    /// Whether the picture is clear where there is nothing else.
+    pub fn is_clear(&self, playhead: Playhead) -> bool {
+        let shows_environment = self.environment.as_ref().is_some_and(|(it, _)| *it.visible);
+        !shows_environment && self.background.at(playhead).0.w == 0.0
+    }
 }

@@ -118,6 +118,10 @@ fn a_gif_covers_as_many_pixels_as_alpha_says() {
 /// The first frame of a video.
 fn decoded(folder: &Folder, name: &str) -> Picture {
     let mut ffmpeg = Command::new("ffmpeg");
+    if name.ends_with(".webm") {
+        // Its own decoder of VP9 leaves the alpha out.
+        ffmpeg.args(["-c:v", "libvpx-vp9"]);
+    }
     ffmpeg.args([
         "-v",
         "error",
@@ -160,6 +164,68 @@ fn in_a_video_a_clear_background_is_black() {
         .run("a.ron --size 16x16 --frames 1 -o a.mp4")
         .exits(0);
     assert_near(decoded(&folder, "a.mp4").middle(), grey(0.25));
+}
+
+#[test]
+fn a_webm_and_a_mov_carry_alpha_by_each_rule() {
+    // Over a clear row: opaque red, a glow, a dark veil, and nothing.
+    let objects = r##"
+        Billboard(size: 1, position: (-1.5, 0.5, 0), color: "red"),
+        Billboard(size: 1, position: (-0.5, 0.5, 0), intensity: 0.25, blend: Additive),
+        Billboard(size: 1, position: (0.5, 0.5, 0), color: "#00000080"),
+    "##;
+    let folder = Folder::with(scene(FLAT, objects));
+    let quarter = grey(0.25)[0];
+
+    for (flag, glow) in [
+        ("--transparent", [255, 255, 255, 64]),
+        ("--alpha srgb", [255, 255, 255, quarter]),
+        ("--alpha premultiplied", [quarter, quarter, quarter, 0]),
+    ] {
+        for name in ["a.webm", "a.mov"] {
+            folder
+                .run(&format!("a.ron --size 128x64 --frames 2 {flag} -o {name}"))
+                .exits(0);
+            let picture = decoded(&folder, name);
+
+            for (x, [r, g, b, alpha]) in [(16, opaque(RED)), (48, glow), (80, [0, 0, 0, 128])] {
+                assert_near(picture.at(x, 16), [r, g, b]);
+                let found = picture.0[(x, 16)][3];
+                assert!(
+                    found.abs_diff(alpha) <= 1,
+                    "{found} at {x} of {name} {flag}"
+                );
+            }
+            assert_eq!(picture.0[(112, 48)][3], 0, "{name} {flag}");
+        }
+    }
+}
+
+#[test]
+fn the_edge_of_a_transparent_video_is_not_darkened() {
+    // Its edges run through the blocks that share a colour.
+    let folder = Folder::with(scene(
+        FLAT,
+        r#"Billboard(size: 14, units: Pixels, color: "red")"#,
+    ));
+    folder
+        .run("a.ron --size 32x32 --frames 1 --alpha srgb -o a.webm")
+        .exits(0);
+    assert_near(decoded(&folder, "a.webm").at(9, 9), RED);
+}
+
+#[test]
+fn a_transparent_mov_is_prores_4444_of_the_exact_size() {
+    let folder = glow();
+    folder
+        .run("a.ron --size 33x21 --frames 2 --transparent -o a.mov")
+        .exits(0);
+
+    let entries = "stream=codec_name,profile,width,height";
+    let mut probe = Command::new("ffprobe");
+    probe.args(["-v", "error", "-of", "csv=p=0", "-show_entries", entries]);
+    let stream = Run::of(probe.arg(folder.path("a.mov"))).exits(0).text();
+    assert_eq!(stream.trim(), "prores,4444,33,21");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Tests through the real binary. They need GL, and fail without it.
 
+mod alpha;
 mod animation;
 mod atlases;
 mod batches;
@@ -37,6 +38,7 @@ mod properties;
 mod references;
 mod released;
 mod reload;
+mod resuming;
 mod reuse;
 mod ribbons;
 mod scenes;
@@ -46,12 +48,14 @@ mod shader_faults;
 mod shaders;
 mod shadertoy;
 mod shadows;
+mod sheets;
 mod shot_files;
 #[cfg(target_os = "linux")]
 mod shot_workers;
 mod shots;
 mod sprite_limits;
 mod sprites;
+mod supersampling;
 mod surfaces;
 mod systems;
 mod time;

@@ -25,7 +25,12 @@ fn shoot(objects: &str, [width, height]: [u32; 2], flags: &str) -> Picture {
 /// Each texel must show on `scale` by `scale` pixels, and nothing else anywhere.
 #[track_caller]
 fn assert_exact(objects: &str, scale: u32) {
-    for (size, flags) in [([100, 70], ""), ([61, 48], "--msaa 1"), ([54, 77], "")] {
+    for (size, flags) in [
+        ([100, 70], ""),
+        ([61, 48], "--msaa 1"),
+        ([54, 77], ""),
+        ([61, 48], "--supersample 3"),
+    ] {
         let mut counts = HashMap::new();
         for pixel in shoot(objects, size, flags).0.pixels() {
             *counts.entry([pixel[0], pixel[1], pixel[2]]).or_insert(0) += 1;

@@ -1,5 +1,6 @@
 //! Random valid scenes, the same on every run.
 
+use image::{Rgba, RgbaImage, imageops};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed, TestCaseResult};
@@ -328,7 +329,7 @@ fn compare_index_with_picture(objects: &str, holder: Option<&str>, camera: &str)
     Ok(())
 }
 
-/// An object with any blend, shader and picture. It names the files that `render_cleanly` writes.
+/// An object with any blend, shader and picture. It names the files that `dressed_folder` writes.
 fn dressed_object() -> impl Strategy<Value = String> {
     let blend = one_of(&[
         "Opaque",
@@ -377,7 +378,7 @@ fn dressed_object() -> impl Strategy<Value = String> {
     })
 }
 
-fn render_cleanly(fields: &str, objects: &str, flags: &str) -> TestCaseResult {
+fn dressed_folder(fields: &str, objects: &str) -> Folder {
     let atlases = r#"atlases: {"a": Grid(image: "q.png", columns: 2, rows: 2)}"#;
     let folder = Folder::with(scene(&format!("{fields} {atlases}"), objects));
     folder.paint_quarters("q.png");
@@ -393,7 +394,11 @@ fn render_cleanly(fields: &str, objects: &str, flags: &str) -> TestCaseResult {
         "toy.frag",
         "void mainImage(out vec4 c, vec2 p) { c = texture(iChannel0, p / iResolution.xy); }",
     );
+    folder
+}
 
+fn render_cleanly(fields: &str, objects: &str, flags: &str) -> TestCaseResult {
+    let folder = dressed_folder(fields, objects);
     let every_pass = "-o a.png --id-out id.png --drag 0,0,9,9 --highlight";
     let run = folder.run(&format!("a.ron --size 64x64 --time 1 {flags} {every_pass}"));
     // A random scene may well show nothing. That warning is a line and its hint.
@@ -466,7 +471,48 @@ const FLAGS: &[&str] = &[
     "--size 1x1",
     "--size 3x97 --msaa 2",
     "--time 99999",
+    "--supersample 3",
+    "--alpha srgb --supersample 2 --msaa 1",
+    "--alpha premultiplied --size 1x1 --supersample 8",
+    "--alpha srgb --frames 3 --sheet 2 --trim --padding 1",
+    "--frames 2 --sheet 3 --padding 5",
 ];
+
+/// Each frame of an `srgb` sheet, put back in its place and laid over black, is the opaque frame.
+fn compare_sheet_with_frames(
+    fields: &str,
+    objects: &str,
+    flags: &str,
+    layout: &str,
+) -> TestCaseResult {
+    let folder = dressed_folder(&format!("{fields} {DEEP},"), objects);
+    let export = |more: &str| {
+        folder
+            .run(&format!(
+                "a.ron --size 48x40 --fps 2 --frames 3 {flags} {more}"
+            ))
+            .exits(0);
+    };
+    export("--resume -o {frame}.png");
+    export(&format!("--alpha srgb {layout} -o s.png"));
+
+    let sheet = folder.picture("s.png").over(BLACK);
+    let json: Value = serde_json::from_slice(&folder.read("s.json")).unwrap();
+    for number in 1..=3 {
+        let frame = &json["frames"][format!("frame_000{number}")];
+        let part = |rectangle: &str, key: &str| frame[rectangle][key].as_u64().unwrap() as u32;
+        let [x, y, width, height] = ["x", "y", "w", "h"].map(|key| part("frame", key));
+        let [left, top] = ["x", "y"].map(|key| part("spriteSourceSize", key).into());
+
+        let cell = imageops::crop_imm(&sheet.0, x, y, width, height).to_image();
+        let mut restored = RgbaImage::from_pixel(48, 40, Rgba(opaque(BLACK)));
+        imageops::replace(&mut restored, &cell, left, top);
+
+        let expected = folder.picture(&format!("{number}.png"));
+        prop_assert!(Picture(restored).largest_difference(&expected) <= 1);
+    }
+    Ok(())
+}
 
 proptest! {
     #![proptest_config(seeded(16))]
@@ -499,6 +545,18 @@ proptest! {
         lights in shadow_lights(),
     ) {
         compare_shots_with_captures(&fields, &(used + &lights), &shots)?;
+    }
+
+    #[test]
+    fn an_exported_sheet_over_black_is_the_opaque_frames(
+        objects in proptest::collection::vec(dressed_object(), 0..4),
+        // A sky would show in the opaque frames alone.
+        fields in finish().prop_filter("no sky", |fields| !fields.contains("Sky")),
+        flags in one_of(&["", "--msaa 1", "--supersample 2"]),
+        (columns, padding, trim) in (1..5, 0..4, one_of(&["", "--trim"])),
+    ) {
+        let layout = format!("--sheet {columns} --padding {padding} {trim}");
+        compare_sheet_with_frames(&fields, &objects.concat(), flags, &layout)?;
     }
 
     #[test]

@@ -73,6 +73,26 @@ fn the_window_shows_the_pixels_of_a_capture_at_any_size_time_and_camera() {
 }
 
 #[test]
+fn with_alpha_the_checkerboard_and_a_screenshot_follow_its_rule() {
+    let glow = "Billboard(size: 3, intensity: 0.25, blend: Additive)";
+    let flags = "--alpha premultiplied";
+    let desktop = Desktop::open(Folder::with(scene(FLAT, glow)), &format!("--no-ui {flags}"));
+
+    // The levels add up, and the darker squares have 0.12 of white's light.
+    let sum = grey(0.25)[0] + grey(0.12)[0];
+    wait_until("the glow shows", || {
+        let screen = desktop.screen();
+        [8, 24]
+            .iter()
+            .any(|x| screen.at(*x, 100)[0].abs_diff(sum) <= 1)
+    });
+
+    desktop.xdotool("key F12");
+    desktop.app.wait_for("Saved a-001.png");
+    assert!(desktop.folder.picture("a-001.png") == desktop.folder.shoot(flags));
+}
+
+#[test]
 fn the_mouse_orbits_pans_and_zooms_and_space_plays() {
     let desktop = Desktop::open(cube(), "--no-ui --paused");
     let at_rest = desktop.folder.shoot("");

@@ -4,6 +4,7 @@ use image::{Rgba, RgbaImage};
 
 use super::PathTemplate;
 use super::verdict::{Difference, Finding};
+use crate::render::Alpha;
 
 const DIFFERING_COLOR: Rgba<u8> = Rgba([255, 0, 0, 255]);
 const HALO_COLOR: Rgba<u8> = Rgba([130, 110, 0, 255]);
@@ -25,6 +26,8 @@ pub(crate) struct Strictness {
     /// A pixel differs past this many levels in a channel.
     pub tolerance: u8,
     pub max_diff_pixels: u64,
+    /// What the colours of both pictures mean.
+    pub alpha: Alpha,
 }
 
 impl Strictness {
@@ -38,7 +41,7 @@ impl Strictness {
 
         let mut total = Difference::default();
         for (ours, theirs) in picture.pixels().zip(expected.pixels()) {
-            let difference = difference(ours, theirs);
+            let difference = self.difference(ours, theirs);
             total.pixels += u64::from(difference > self.tolerance);
             total.largest = total.largest.max(difference);
         }
@@ -58,33 +61,58 @@ impl Strictness {
         let marked = RgbaImage::from_fn(width, height, |x, y| {
             if let Some(ours) = picture.get_pixel_checked(x, y)
                 && let Some(theirs) = expected.get_pixel_checked(x, y)
-                && difference(ours, theirs) <= self.tolerance
+                && self.difference(ours, theirs) <= self.tolerance
             {
-                dim_grey(*ours)
+                self.dim_grey(*ours)
             } else {
                 DIFFERING_COLOR
             }
         });
         with_halos(&marked)
     }
+
+    /// The largest in any channel.
+    fn difference(&self, a: &Rgba<u8>, b: &Rgba<u8>) -> u8 {
+        match self.alpha {
+            Alpha::Linear => difference(a, b),
+            // In a faint glow, one level of light moves the divided colour by a hundred.
+            Alpha::Srgb => largest_step(&premultiplied(*a), &premultiplied(*b)),
+            Alpha::Premultiplied => largest_step(a, b),
+        }
+    }
+
+    /// A third of the mean of the channels, over black.
+    fn dim_grey(&self, pixel: Rgba<u8>) -> Rgba<u8> {
+        let [r, g, b, alpha] = pixel.0.map(u32::from);
+        let weight = if self.alpha == Alpha::Premultiplied {
+            255
+        } else {
+            alpha
+        };
+        let grey = ((r + g + b) * weight / (255 * 3 * 3)) as u8;
+        Rgba([grey, grey, grey, 255])
+    }
 }
 
-/// The largest in any channel. The colour of a clear pixel is never seen, and tools that shrink
-/// files change it.
+/// Of straight pixels, the largest in any channel. The colour of a clear pixel is never seen, and
+/// tools that shrink files change it.
 pub(crate) fn difference(a: &Rgba<u8>, b: &Rgba<u8>) -> u8 {
     if a[3] == 0 && b[3] == 0 {
         return 0;
     }
+    largest_step(a, b)
+}
 
+fn largest_step(a: &Rgba<u8>, b: &Rgba<u8>) -> u8 {
     let channels = a.0.into_iter().zip(b.0);
     channels.map(|(a, b)| a.abs_diff(b)).max().unwrap_or(0)
 }
 
-/// A third of the mean of the channels, over black.
-fn dim_grey(pixel: Rgba<u8>) -> Rgba<u8> {
-    let [r, g, b, alpha] = pixel.0.map(u32::from);
-    let grey = ((r + g + b) * alpha / (255 * 3 * 3)) as u8;
-    Rgba([grey, grey, grey, 255])
+/// Multiplies the levels as they are.
+fn premultiplied(Rgba([r, g, b, alpha]): Rgba<u8>) -> Rgba<u8> {
+    let [r, g, b] =
+        [r, g, b].map(|level| ((u32::from(level) * u32::from(alpha) + 127) / 255) as u8);
+    Rgba([r, g, b, alpha])
 }
 
 /// A halo makes even one differing pixel easy to find.

@@ -12,10 +12,12 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::encode::{self, Footage};
 use super::guard::Guard;
 use super::judge::Judge;
+use super::resume::Receipts;
 use super::verdict::{Finding, Verdict};
 use super::{Gesture, PathTemplate, Plan};
 use crate::app::report::{SceneLabel, print_diagnostics, warn};
 use crate::app::stats::{Stats, TimedLoad};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Outcome, Status};
 use crate::base::memory::WorkOn;
 use crate::editor::{Fullness, Input, Pick, Viewer};
@@ -27,6 +29,10 @@ struct Job<'a> {
     scene: &'a Path,
     label: SceneLabel<'a>,
     judge: Option<Judge<'a>>,
+    /// With `--resume`.
+    receipts: Option<&'a Receipts>,
+    /// The frames that those have spared.
+    skipped: usize,
     renderer: &'a mut Renderer,
     viewer: Viewer,
     footage: Footage,
@@ -56,6 +62,9 @@ pub(super) fn run(
     let (scene, warnings) = renderer.accept(load.loaded)?;
     label.warn(warnings);
 
+    let receipts = plan
+        .resumes
+        .then(|| Receipts::new(plan, label.path, &records, &renderer.gl().renderer_name()));
     let mut stats = Stats::default();
     stats.load = load.took + started.elapsed();
     let mut job = Job {
@@ -63,6 +72,8 @@ pub(super) fn run(
         scene: label.path,
         label,
         judge: None,
+        receipts: receipts.as_ref(),
+        skipped: 0,
         renderer,
         footage: plan.footage(scene.duration)?,
         viewer: plan.settings.viewer(scene)?,
@@ -75,19 +86,16 @@ pub(super) fn run(
     };
     guard.admit(scene_index, job.footage, &records)?;
     job.check_times()?;
+    job.check_trim()?;
     if let Some(comparison) = &plan.comparison {
-        job.judge = Some(Judge::new(
-            comparison,
-            job.scene,
-            job.footage,
-            plan.sheet_columns,
-        )?);
+        job.judge = Some(Judge::new(comparison, job.scene, job.footage, plan.sheet)?);
     }
 
     let transaction = Transaction::begin();
     let picks = job.make_gestures()?;
     job.dump_selection(&transaction, &picks)?;
     job.draw_frames(&transaction)?;
+    job.tell_of_skipped();
     job.warn_if_blank();
     if plan.saves {
         job.save(&transaction)?;
@@ -151,6 +159,25 @@ impl Job<'_> {
         Ok(())
     }
 
+    /// Refuses `--trim` if no frame can have a clear pixel.
+    fn check_trim(&self) -> Outcome<()> {
+        let settings = &self.plan.settings;
+        let scene = self.viewer.scene();
+        let is_clear = |frame| {
+            let playhead = scene.own_playhead(settings.time_of(frame), 0);
+            settings.transparent || scene.atmosphere.is_clear(playhead)
+        };
+
+        if self.plan.sheet.is_some_and(|sheet| sheet.trims) && !self.frames().any(is_clear) {
+            let error =
+                Diagnostic::error("--trim has nothing to cut, as the background covers all");
+            return Err(Error::as_usage(
+                error.hint("add --alpha srgb, or --transparent"),
+            ));
+        }
+        Ok(())
+    }
+
     /// Picks, selects and drags, at the time of the first picture.
     fn make_gestures(&mut self) -> Outcome<Vec<Pick>> {
         let plan = self.plan;
@@ -205,10 +232,23 @@ impl Job<'_> {
         transaction.write(&dump.path(self.scene, 1), line.as_bytes())
     }
 
-    /// A blank stretch of a sequence is no fault, and a shard may be just that.
+    fn tell_of_skipped(&self) {
+        if self.skipped > 0 {
+            to_stderr(format_args!(
+                "{}: {} of {} frames were up to date",
+                self.scene.display(),
+                self.skipped,
+                self.frames().count()
+            ));
+        }
+    }
+
+    /// A blank stretch of a sequence is no fault, and a shard or what was left to draw may be just
+    /// that.
     fn warn_if_blank(&mut self) {
         if let Some(fullness) = self.fullness
             && self.plan.shard.is_none()
+            && self.skipped == 0
             && let Some(warning) = self.viewer.explain(fullness)
         {
             to_stderr(warning.in_file(self.scene));
@@ -220,9 +260,10 @@ impl Job<'_> {
         let plan = self.plan;
         let mut encoder = None;
         if let Some(out) = &plan.out {
-            let columns = plan.sheet_columns;
-            let opened = encode::open(transaction, out, self.scene, columns, self.footage)?;
-            encoder = Some(opened);
+            encoder = Some(match self.receipts {
+                Some(receipts) => receipts.encoder(transaction, out, self.scene),
+                None => encode::open(transaction, plan, out, self.scene, self.footage)?,
+            });
         }
 
         // The short queue bounds the memory.
@@ -260,7 +301,9 @@ impl Job<'_> {
         progress: &ProgressBar,
     ) -> Outcome<()> {
         for frame in self.frames() {
-            if let Some(picture) = self.draw_frame(transaction, frame)?
+            if self.is_up_to_date(frame) {
+                self.skipped += 1;
+            } else if let Some(picture) = self.draw_frame(transaction, frame)?
                 && encoder.send((frame, picture)).is_err()
             {
                 // The encoder has stopped, and will say why.
@@ -269,6 +312,14 @@ impl Job<'_> {
             progress.inc(1);
         }
         Ok(())
+    }
+
+    /// Whether an earlier `--resume` has left every file of a frame as this run would write it.
+    fn is_up_to_date(&self, frame: u32) -> bool {
+        self.receipts.is_some_and(|receipts| {
+            let mut paths = self.plan.pictures().map(|it| it.path(self.scene, frame));
+            paths.all(|path| receipts.vouch_for(&path, frame))
+        })
     }
 
     /// Returns the picture if `--out` takes it.
@@ -281,7 +332,10 @@ impl Job<'_> {
         {
             let picture = self.viewer.index_picture(self.renderer)?;
             let path = id_out.path(self.scene, frame);
-            encode::write_still(transaction, &path, &picture.into())?;
+            match self.receipts {
+                Some(receipts) => receipts.write(transaction, &path, frame, picture)?,
+                None => encode::write_still(transaction, &path, &picture.into())?,
+            }
         }
 
         let is_last = frame == self.footage.frames;
@@ -292,9 +346,8 @@ impl Job<'_> {
         }
 
         let finish = Finish {
-            transparent: plan.settings.transparent,
             outlined: self.viewer.selection().filter(|_| plan.highlights),
-            ..Finish::default()
+            ..plan.settings.finish()
         };
         self.stats.draw(self.renderer, &mut self.viewer, finish)?;
         let picture = self.renderer.read_picture();

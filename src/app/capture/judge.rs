@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use image::codecs::png::PngDecoder;
 use image::{AnimationDecoder, Frames, RgbaImage};
 
-use super::encode::{Footage, SheetImage, write_still};
+use super::encode::{Footage, SheetImage, SheetLayout, write_still};
 use super::verdict::{Difference, Finding, Update, Verdict};
 use super::{Comparison, OutputFormat};
 use crate::app::report::print_diagnostics;
@@ -47,13 +47,17 @@ impl<'a> Judge<'a> {
         comparison: &'a Comparison,
         scene: &'a Path,
         footage: Footage,
-        sheet_columns: Option<u32>,
+        sheet: Option<SheetLayout>,
     ) -> Outcome<Self> {
         let reference = comparison.reference.path(scene, 1);
         let subject = if comparison.reference.has_frame() {
             Subject::Still
-        } else if let Some(columns) = sheet_columns {
-            Subject::Sheet(SheetImage::new(columns, footage)?)
+        } else if let Some(layout) = sheet {
+            Subject::Sheet(SheetImage::new(
+                layout,
+                footage,
+                comparison.strictness.alpha,
+            )?)
         } else {
             Subject::of(&reference, footage)?
         };
@@ -97,9 +101,9 @@ impl<'a> Judge<'a> {
         let finding = match &mut self.subject {
             Subject::Still => Some(trial.still(picture, trial.expected()?)?),
             Subject::Sheet(sheet) => {
-                sheet.add(frame, picture);
+                sheet.add(picture)?;
                 is_last
-                    .then(|| trial.sheet(&sheet.image, picture))
+                    .then(|| trial.sheet(&sheet.take_image()?, picture))
                     .transpose()?
             }
             Subject::Animation(animation) => {

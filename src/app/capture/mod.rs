@@ -1,7 +1,7 @@
 //! Pictures, picks and comparisons with no window.
 //!
-//! Each scene is one job, which writes all of its files or none. No job writes over a scene, over
-//! a file that the run reads, or over another job's output.
+//! Each scene is one job, which writes all of its files or none, but for the frames that `--resume`
+//! keeps. No job writes over a scene, over a file that the run reads, or over another job's output.
 
 mod compare;
 mod encode;
@@ -10,13 +10,14 @@ mod job;
 mod judge;
 mod names;
 mod plan;
+mod resume;
 mod template;
 mod verdict;
 
 use std::sync::mpsc::{self, Receiver};
 
 pub(crate) use compare::{Comparison, Strictness, difference};
-pub(crate) use encode::{OutputFormat, write_still};
+pub(crate) use encode::{OutputFormat, SheetLayout, write_still};
 use guard::Guard;
 pub(crate) use guard::check_output;
 pub(crate) use plan::{Gesture, Plan, Shard};
@@ -106,6 +107,7 @@ fn start_graphics(plan: &Plan) -> Outcome<(Renderer, Headless)> {
     let context = Headless::new()?;
     let (mut renderer, warning) = Renderer::new(context.gl.clone(), plan.settings.samples)?;
     print_diagnostics(&warning);
+    print_diagnostics(&renderer.supersample(plan.settings.supersample));
 
     if plan.has_picture() {
         renderer.reserve(plan.settings.size)?;
@@ -122,8 +124,14 @@ fn load_all(plan: &Plan) -> Receiver<Delivery> {
         .map(|scene| plan.settings.request(scene))
         .collect();
 
+    let resumes = plan.resumes;
     std::thread::spawn(move || {
-        let mut files = Files::default();
+        // Receipts go by the contents of files.
+        let mut files = if resumes {
+            Files::watched()
+        } else {
+            Files::default()
+        };
         for (scene_index, request) in requests.iter().enumerate() {
             let load = TimedLoad::new(&files, request);
             if scene_index + 1 == requests.len() {

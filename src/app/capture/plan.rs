@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use super::encode::{self, Footage};
-use super::{Comparison, OutputFormat, PathTemplate};
+use super::{Comparison, OutputFormat, PathTemplate, SheetLayout};
 use crate::app::report::SceneLabel;
 use crate::app::settings::Settings;
 use crate::base::error::{Error, Outcome};
@@ -15,7 +15,7 @@ pub(crate) struct Plan {
     pub scenes: Vec<PathBuf>,
     pub settings: Settings,
     pub out: Option<PathTemplate>,
-    pub sheet_columns: Option<u32>,
+    pub sheet: Option<SheetLayout>,
     pub shard: Option<Shard>,
     pub id_out: Option<PathTemplate>,
     pub comparison: Option<Comparison>,
@@ -24,11 +24,13 @@ pub(crate) struct Plan {
     pub dump: Option<PathTemplate>,
     pub highlights: bool,
     pub saves: bool,
+    /// Whether finished frames are kept, and skipped by a later run.
+    pub resumes: bool,
     pub watches: bool,
 }
 
 /// What a flag does in place of the mouse. Positions are in pixels.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub(crate) enum Gesture {
     Pick([u32; 2]),
     Select(String),
@@ -81,7 +83,7 @@ impl Plan {
             return false;
         };
         let is_animation = out.format().is_some_and(OutputFormat::is_animation);
-        is_animation || out.has_frame() || self.sheet_columns.is_some()
+        is_animation || out.has_frame() || self.sheet.is_some()
     }
 
     /// Whether any output takes more than the last frame.
@@ -105,6 +107,11 @@ impl Plan {
             .flatten()
     }
 
+    /// Whether there are pictures, and each is a `{frame}` sequence.
+    pub fn is_file_per_frame(&self) -> bool {
+        self.pictures().next().is_some() && self.pictures().all(PathTemplate::has_frame)
+    }
+
     pub(super) fn names_depend_on_duration(&self) -> bool {
         self.settings.frames.is_none() && self.pictures().any(PathTemplate::has_frame)
     }
@@ -122,7 +129,7 @@ impl Plan {
         templates.extend(&self.dump);
         templates.retain(|template| !template.is_stdout());
 
-        let sheet = self.out.as_ref().filter(|_| self.sheet_columns.is_some());
+        let sheet = self.out.as_ref().filter(|_| self.sheet.is_some());
         let sheet_json = sheet.map(|out| encode::json_path(&out.path(&self.scenes[scene], 1)));
 
         templates
@@ -173,8 +180,8 @@ impl Plan {
         let last_time = settings.time_of(footage.frames);
         limits::TIME.check(last_time).map_err(Error::as_usage)?;
 
-        if let Some(columns) = self.sheet_columns {
-            check_sheet_size(columns, footage)?;
+        if let Some(sheet) = self.sheet {
+            sheet.check(footage)?;
         }
         Ok(footage)
     }
@@ -187,16 +194,4 @@ impl Plan {
             footage.frames..=footage.frames
         }
     }
-}
-
-fn check_sheet_size(columns: u32, footage: Footage) -> Outcome<()> {
-    let [width, height] = encode::sheet_size(columns, footage);
-    let longer_side = width.max(height) as f64;
-
-    limits::IMAGE_SIDE.check(longer_side).map_err(|error| {
-        Error::as_usage(error.hint(format!(
-            "the sheet would be {width}x{height}: \
-             use fewer --frames, a smaller --size or other columns"
-        )))
-    })
 }

@@ -11,6 +11,7 @@ use crate::app::settings::Settings;
 use crate::app::test;
 use crate::document::Up;
 use crate::document::path::Assignment;
+use crate::render::Alpha;
 use crate::scene::ModelFlags;
 
 const EXAMPLES: &str = "\
@@ -313,13 +314,31 @@ pub(super) struct PictureFlags {
     )]
     pub msaa: u32,
 
+    /// Draw N times as large, and average; sizes in pixels keep their look
+    #[arg(long, value_name = "N", value_parser = values::supersample)]
+    pub supersample: Option<u32>,
+
     /// Leave the background out; the alpha is straight
     #[arg(long)]
     pub transparent: bool,
 
+    /// As --transparent, with the alpha made for this way of blending
+    #[arg(long, value_name = "RULE", ignore_case = true)]
+    pub alpha: Option<AlphaRule>,
+
     /// Print timings and counts as JSON on standard error
     #[arg(long)]
     pub stats: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum AlphaRule {
+    /// For a compositor or a 3D engine that blends in linear light
+    Linear,
+    /// For a browser, a 2D engine or a video editor
+    Srgb,
+    /// As srgb, but not divided by alpha; added light has alpha 0
+    Premultiplied,
 }
 
 impl PictureFlags {
@@ -338,7 +357,13 @@ impl PictureFlags {
                 ..self.model.flags()
             },
             samples: self.msaa,
-            transparent: self.transparent,
+            supersample: self.supersample.unwrap_or(1),
+            transparent: self.transparent || self.alpha.is_some(),
+            alpha: match self.alpha {
+                None | Some(AlphaRule::Linear) => Alpha::Linear,
+                Some(AlphaRule::Srgb) => Alpha::Srgb,
+                Some(AlphaRule::Premultiplied) => Alpha::Premultiplied,
+            },
             stats: self.stats,
         }
     }
@@ -367,9 +392,21 @@ pub(super) struct CaptureFlags {
     )]
     pub sheet: Option<u32>,
 
+    /// Leave N pixels between the cells of the sheet
+    #[arg(long, value_name = "N", requires = "sheet", value_parser = values::padding)]
+    pub padding: Option<u32>,
+
+    /// Cut each frame of the sheet to what it covers
+    #[arg(long, requires = "sheet")]
+    pub trim: bool,
+
     /// Write only the K-th of N shares of a sequence
     #[arg(long, value_name = "K/N", value_parser = values::shard)]
     pub shard: Option<Shard>,
+
+    /// Keep the finished frames of a sequence if stopped, and skip those that are up to date
+    #[arg(long)]
+    pub resume: bool,
 
     /// Stay running, and write again after each change
     #[arg(long, conflicts_with = "save")]

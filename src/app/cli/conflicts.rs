@@ -9,10 +9,14 @@ use super::args::Cli;
 use crate::app::capture::{Comparison, OutputFormat, PathTemplate, Plan};
 use crate::app::report::warn;
 use crate::base::error::{Error, Outcome};
+use crate::base::limits;
 use crate::base::suggest::nearest;
+use crate::render::Alpha;
 
 const SHARD_NEEDS_FILES: &str =
     r#"--shard splits a sequence of files, such as --out "f_{frame:4}.png""#;
+const RESUME_NEEDS_FILES: &str =
+    r#"--resume goes on with a sequence of files, such as --out "f_{frame:4}.png""#;
 
 fn refuse(why: impl Into<String>) -> Outcome<()> {
     Err(Error::usage(why))
@@ -50,6 +54,12 @@ pub(super) fn check_window(cli: &Cli) -> Outcome<()> {
     if cli.capture.shard.is_some() {
         return refuse(SHARD_NEEDS_FILES);
     }
+    if cli.capture.resume {
+        return refuse(RESUME_NEEDS_FILES);
+    }
+    if cli.picture.supersample.is_some() {
+        return refuse("--supersample is for a capture: add --out, or in a window use --msaa");
+    }
     Ok(())
 }
 
@@ -63,10 +73,31 @@ pub(super) fn check_lone_save(cli: &Cli) -> Outcome<()> {
     if cli.picking.dump_selection.is_some() {
         return refuse("--dump-selection needs a window, or a --pick, --select or --drag");
     }
+    if cli.capture.resume {
+        return refuse(RESUME_NEEDS_FILES);
+    }
+    check_without_picture(cli)
+}
+
+/// For a run that neither writes nor compares a colour picture.
+fn check_without_picture(cli: &Cli) -> Outcome<()> {
+    if cli.picture.alpha.is_some() {
+        return refuse("--alpha needs a picture: add --out or --reference");
+    }
+    if cli.picture.supersample.is_some() {
+        return refuse("--supersample needs a picture: add --out or --reference");
+    }
     Ok(())
 }
 
-pub(super) fn check_capture(plan: &Plan) -> Outcome<()> {
+pub(super) fn check_capture(cli: &Cli, plan: &Plan) -> Outcome<()> {
+    if !plan.has_picture() {
+        check_without_picture(cli)?;
+    }
+    check_drawn_size(plan)?;
+    if plan.resumes {
+        check_resume(plan)?;
+    }
     if let Some(id_out) = &plan.id_out {
         check_lossless("--id-out", id_out)?;
     }
@@ -85,6 +116,33 @@ pub(super) fn check_capture(plan: &Plan) -> Outcome<()> {
         return refuse(
             "--save cannot go with --shard: each shard would change the scene that the next reads",
         );
+    }
+    Ok(())
+}
+
+fn check_drawn_size(plan: &Plan) -> Outcome<()> {
+    let factor = plan.settings.supersample;
+    let [width, height] = plan.settings.size.map(|side| side * factor);
+
+    let checked = limits::IMAGE_SIDE.check(width.max(height).into());
+    checked.map_err(|error| {
+        Error::as_usage(error.hint(format!(
+            "--supersample {factor} would draw {width}x{height}: lower it, or use a smaller --size"
+        )))
+    })
+}
+
+fn check_resume(plan: &Plan) -> Outcome<()> {
+    if plan.comparison.is_some() {
+        return refuse(
+            "--resume cannot go with --reference: a frame that it skips is not compared",
+        );
+    }
+    if plan.saves {
+        return refuse("--resume cannot go with --save: the next run would find the scene changed");
+    }
+    if !plan.is_file_per_frame() {
+        return refuse(RESUME_NEEDS_FILES);
     }
     Ok(())
 }
@@ -128,15 +186,25 @@ fn check_out(plan: &Plan, out: &PathTemplate) -> Outcome<()> {
 
     if plan.settings.transparent && !format.has_alpha() {
         return refuse(
-            "this format has no alpha for --transparent: use .png, .webp, .apng or .gif",
+            "this format has no alpha for --transparent or --alpha: \
+             use .png, .webp, .apng, .gif, .webm or .mov",
         );
+    }
+    if plan.settings.alpha == Alpha::Premultiplied && format == OutputFormat::Gif {
+        return refuse(
+            "a GIF has no colour where it is clear, which --alpha premultiplied needs: \
+             use --alpha srgb, or .apng",
+        );
+    }
+    if plan.sheet.is_some_and(|sheet| sheet.trims) && format == OutputFormat::Jpeg {
+        return refuse("a JPEG has no alpha for --trim: use .png or .webp");
     }
     if format.is_animation() && out.has_frame() {
         return refuse("an animation holds every frame, so its name takes no {frame}");
     }
 
     let is_one_still = !format.is_animation() && !out.has_frame() && !out.is_stdout();
-    if plan.sheet_columns.is_some() && !is_one_still {
+    if plan.sheet.is_some() && !is_one_still {
         return refuse("--sheet needs --out to name one .png, .jpg or .webp file");
     }
 
@@ -154,10 +222,7 @@ fn check_out(plan: &Plan, out: &PathTemplate) -> Outcome<()> {
 
 /// Checks that `{frame}` and `{scene}` stand wherever they are needed to keep files apart.
 fn check_placeholders(plan: &Plan) -> Outcome<()> {
-    let pictures: Vec<&PathTemplate> = plan.pictures().collect();
-
-    let is_file_per_frame = !pictures.is_empty() && pictures.iter().all(|path| path.has_frame());
-    if plan.shard.is_some() && !is_file_per_frame {
+    if plan.shard.is_some() && !plan.is_file_per_frame() {
         return refuse(SHARD_NEEDS_FILES);
     }
     if plan.dump.as_ref().is_some_and(PathTemplate::has_frame) {
@@ -166,7 +231,7 @@ fn check_placeholders(plan: &Plan) -> Outcome<()> {
 
     if plan.scenes.len() > 1 {
         let dump_file = plan.dump.iter().filter(|dump| !dump.is_stdout());
-        for path in pictures.into_iter().chain(dump_file) {
+        for path in plan.pictures().chain(dump_file) {
             if !path.has_scene() {
                 return refuse(format!(
                     "with several scenes, {path} needs {{scene}} in its name"

@@ -99,7 +99,7 @@ fn view(cli: &Cli, matches: &ArgMatches) -> Outcome<Status> {
             open_window(cli)
         };
     };
-    conflicts::check_capture(&plan)?;
+    conflicts::check_capture(cli, &plan)?;
     conflicts::warn_of_idle_flags(cli, &plan);
     capture::run(&plan)
 }

@@ -3,8 +3,9 @@
 use clap::ArgMatches;
 
 use super::args::{Cli, CompareFlags};
-use crate::app::capture::{Comparison, Gesture, PathTemplate, Plan, Strictness};
+use crate::app::capture::{Comparison, Gesture, PathTemplate, Plan, SheetLayout, Strictness};
 use crate::base::error::{Error, Outcome};
+use crate::render::Alpha;
 
 /// None if nothing is asked for that means "no window".
 pub(super) fn from_flags(cli: &Cli, matches: &ArgMatches) -> Outcome<Option<Plan>> {
@@ -22,28 +23,37 @@ pub(super) fn from_flags(cli: &Cli, matches: &ArgMatches) -> Outcome<Option<Plan
         dump = Some(PathTemplate::stdout());
     }
 
+    let settings = cli.picture.settings();
+    let sheet = cli.capture.sheet.map(|columns| SheetLayout {
+        columns,
+        padding: cli.capture.padding,
+        trims: cli.capture.trim,
+    });
+
     Ok(Some(Plan {
         scenes: cli.scenes.clone(),
-        settings: cli.picture.settings(),
         out: cli.capture.out.clone(),
-        sheet_columns: cli.capture.sheet,
+        sheet,
         shard: cli.capture.shard,
         id_out: cli.picking.id_out.clone(),
-        comparison: comparison(&cli.compare),
+        comparison: comparison(&cli.compare, settings.alpha),
+        settings,
         gestures,
         dump,
         highlights: cli.picking.highlight,
         saves: cli.picking.save,
+        resumes: cli.capture.resume,
         watches: cli.capture.watch,
     }))
 }
 
-fn comparison(flags: &CompareFlags) -> Option<Comparison> {
+fn comparison(flags: &CompareFlags, alpha: Alpha) -> Option<Comparison> {
     Some(Comparison {
         reference: flags.reference.clone()?,
         strictness: Strictness {
             tolerance: flags.tolerance,
             max_diff_pixels: flags.max_diff_pixels,
+            alpha,
         },
         diff: flags.diff.clone(),
         updates: flags.update_reference,

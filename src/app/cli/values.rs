@@ -63,6 +63,21 @@ pub(super) fn frame_count(text: &str) -> Result<u32, String> {
     count(text, limits::FRAMES)
 }
 
+pub(super) fn supersample(text: &str) -> Result<u32, String> {
+    count(text, limits::SUPERSAMPLE)
+}
+
+pub(super) fn padding(text: &str) -> Result<u32, String> {
+    let Ok(pixels) = text.trim().parse::<u64>() else {
+        return Err("expected a whole number of pixels".into());
+    };
+
+    limits::PADDING
+        .check(pixels as f64)
+        .map_err(|error| error.message)?;
+    Ok(pixels as u32)
+}
+
 fn count(text: &str, limit: Limit) -> Result<u32, String> {
     let Ok(count @ 1..) = text.trim().parse::<u64>() else {
         return Err("expected a whole number of at least 1".into());

@@ -13,6 +13,7 @@ use super::summary::counted;
 use crate::app::capture::{Finding, Strictness, difference};
 use crate::base::diagnostic::{Cause, Diagnostic};
 use crate::base::error::Outcome;
+use crate::render::Alpha;
 use crate::scene::shot::ShotSpec;
 
 pub(super) struct Trial<'a> {
@@ -53,6 +54,7 @@ impl Trial<'_> {
         Strictness {
             tolerance: self.shot.tolerance,
             max_diff_pixels: self.shot.max_diff_pixels,
+            alpha: Alpha::Linear,
         }
     }
 

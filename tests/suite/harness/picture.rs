@@ -86,6 +86,19 @@ impl Picture {
         [left, top, right, bottom]
     }
 
+    /// As a browser lays it over a colour: by mixing the levels as they are.
+    pub fn over(&self, background: [u8; 3]) -> Self {
+        let mut mixed = self.0.clone();
+        for pixel in mixed.pixels_mut() {
+            let alpha = f64::from(pixel[3]) / 255.0;
+            pixel.0 = opaque([0, 1, 2].map(|channel| {
+                let behind = f64::from(background[channel]) * (1.0 - alpha);
+                (f64::from(pixel[channel]) * alpha + behind).round() as u8
+            }));
+        }
+        Self(mixed)
+    }
+
     /// In levels, of any channel.
     pub fn largest_difference(&self, other: &Self) -> u8 {
         let levels = self.0.iter().zip(other.0.iter());

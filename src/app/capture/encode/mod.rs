@@ -3,6 +3,7 @@
 //! Every file is written through a `Transaction`, so none appears until it is whole.
 
 mod apng;
+mod bleed;
 mod canvas;
 mod gif;
 mod quantize;
@@ -19,9 +20,10 @@ use image::{DynamicImage, ImageResult, RgbaImage};
 use self::apng::ApngEncoder;
 use self::gif::GifEncoder;
 use self::sheet::SheetEncoder;
-pub(super) use self::sheet::{SheetImage, json_path, sheet_size};
+pub(crate) use self::sheet::SheetLayout;
+pub(super) use self::sheet::{SheetImage, json_path};
 use self::video::VideoEncoder;
-use super::PathTemplate;
+use super::{PathTemplate, Plan};
 use crate::base::color;
 use crate::base::error::Outcome;
 use crate::base::memory;
@@ -63,7 +65,7 @@ impl OutputFormat {
     }
 
     pub fn has_alpha(self) -> bool {
-        !matches!(self, Self::Jpeg | Self::Video(_))
+        !matches!(self, Self::Jpeg | Self::Video("mp4" | "matroska"))
     }
 }
 
@@ -73,15 +75,18 @@ pub(crate) fn write_still(
     path: &Path,
     picture: &DynamicImage,
 ) -> Outcome<()> {
-    memory::check(picture.as_bytes().len(), "picture")?;
-    let bytes =
-        encode_still(picture, OutputFormat::of(path)).map_err(|error| not_writable(path, error))?;
-
+    let bytes = still_bytes(path, picture)?;
     if output::is_stdout(path) {
         output::to_stdout(bytes)
     } else {
         transaction.write(path, &bytes)
     }
+}
+
+/// What `write_still` writes.
+pub(super) fn still_bytes(path: &Path, picture: &DynamicImage) -> Outcome<Vec<u8>> {
+    memory::check(picture.as_bytes().len(), "picture")?;
+    encode_still(picture, OutputFormat::of(path)).map_err(|error| not_writable(path, error))
 }
 
 fn encode_still(picture: &DynamicImage, format: Option<OutputFormat>) -> ImageResult<Vec<u8>> {
@@ -140,22 +145,30 @@ pub(super) trait Encoder: Send {
 
 pub(super) fn open<'a>(
     transaction: &'a Transaction,
+    plan: &Plan,
     out: &'a PathTemplate,
     scene: &'a Path,
-    sheet_columns: Option<u32>,
     footage: Footage,
 ) -> Outcome<Box<dyn Encoder + 'a>> {
     let path = out.path(scene, 1);
-    if let Some(columns) = sheet_columns {
-        let encoder = SheetEncoder::new(transaction, path, SheetImage::new(columns, footage)?);
-        return Ok(Box::new(encoder));
+    let settings = &plan.settings;
+    if let Some(layout) = plan.sheet {
+        let sheet = SheetImage::new(layout, footage, settings.alpha)?;
+        return Ok(Box::new(SheetEncoder::new(transaction, path, sheet)));
     }
 
     Ok(match OutputFormat::of(&path) {
         Some(OutputFormat::Gif) => Box::new(GifEncoder::new(transaction, path, footage)?),
         Some(OutputFormat::Apng) => Box::new(ApngEncoder::new(transaction, path, footage)?),
         Some(OutputFormat::Video(container)) => {
-            Box::new(VideoEncoder::new(transaction, path, container, footage)?)
+            let alpha = settings.transparent.then_some(settings.alpha);
+            Box::new(VideoEncoder::new(
+                transaction,
+                path,
+                container,
+                footage,
+                alpha,
+            )?)
         }
         _ => Box::new(StillEncoder {
             transaction,

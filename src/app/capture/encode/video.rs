@@ -10,14 +10,16 @@ use std::thread::JoinHandle;
 
 use image::RgbaImage;
 
+use super::bleed::bleed;
 use super::{Encoder, Footage, lay_over_black};
 use crate::base::error::{Error, Outcome};
 use crate::io::output::{Draft, Transaction, lock, not_writable};
+use crate::render::Alpha;
 
-/// Players want 4:2:0, and guess the colours unless they are stated. From 7.1 on, ffmpeg takes the
-/// tags from the frames and not from its options, so `setparams` states them there too.
-const FILTERS: &str = "scale=out_color_matrix=bt709,format=yuv420p,\
-    setparams=range=tv:colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1";
+/// Players guess the colours unless they are stated. From 7.1 on, ffmpeg takes the tags from the
+/// frames and not from its options, so this filter states them there too.
+const COLOR_TAGS: &str =
+    "setparams=range=tv:colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1";
 
 /// With `-loglevel level+error`, each of ffmpeg's own complaints has one of these. What a library
 /// prints as it loads has not.
@@ -25,10 +27,63 @@ const LEVEL_TAGS: [&str; 3] = ["[error] ", "[fatal] ", "[panic] "];
 /// Its complaints about the end of a file, in case a wrapper has chosen another form of log.
 const WRITE_FAILURES: [&str; 3] = ["Error writing", "Error closing", "No space left"];
 
+/// How the pictures are stored.
+#[derive(Clone, Copy)]
+struct Codec {
+    options: &'static [&'static str],
+    pixel_format: &'static str,
+    /// As 4:2:0 does, which players want.
+    needs_even_sides: bool,
+}
+
+impl Codec {
+    // Left to choose, a build without x264 takes a codec that no browser plays. The name of the
+    // codec, and not of an encoder, lets it use another that it has.
+    const H264: Self = Self {
+        options: &["-c:v", "h264", "-crf", "18"],
+        pixel_format: "yuv420p",
+        needs_even_sides: true,
+    };
+    const VP9: Self = Self {
+        options: &["-c:v", "vp9", "-crf", "18"],
+        ..Self::H264
+    };
+    /// Any other encoder of VP9 would drop the alpha without a word.
+    const VP9_WITH_ALPHA: Self = Self {
+        options: &["-c:v", "libvpx-vp9", "-crf", "18"],
+        pixel_format: "yuva420p",
+        needs_even_sides: true,
+    };
+    const PRORES_4444: Self = Self {
+        options: &[
+            "-c:v",
+            "prores_ks",
+            "-profile:v",
+            "4444",
+            "-alpha_bits",
+            "16",
+        ],
+        pixel_format: "yuva444p10le",
+        needs_even_sides: false,
+    };
+
+    fn of(container: &str, alpha: Option<Alpha>) -> Self {
+        match (container, alpha) {
+            ("webm", None) => Self::VP9,
+            ("webm", Some(_)) => Self::VP9_WITH_ALPHA,
+            ("mov", Some(_)) => Self::PRORES_4444,
+            _ => Self::H264,
+        }
+    }
+}
+
 pub(super) struct VideoEncoder<'a> {
     transaction: &'a Transaction,
     path: PathBuf,
     draft: Draft,
+    codec: Codec,
+    /// None for an opaque video.
+    alpha: Option<Alpha>,
     /// Shared with the transaction, which stops it if the job is taken back.
     ffmpeg: Arc<Mutex<Child>>,
     input: Option<ChildStdin>,
@@ -69,9 +124,11 @@ impl<'a> VideoEncoder<'a> {
         path: PathBuf,
         container: &str,
         footage: Footage,
+        alpha: Option<Alpha>,
     ) -> Outcome<Self> {
+        let codec = Codec::of(container, alpha);
         let draft = transaction.draft(&path)?;
-        let mut command = ffmpeg_command(&draft, container, footage);
+        let mut command = ffmpeg_command(&draft, container, codec, footage);
         let ffmpeg = transaction.spawn(&mut command).map_err(cannot_start)?;
 
         let input = lock(&ffmpeg).stdin.take();
@@ -82,6 +139,8 @@ impl<'a> VideoEncoder<'a> {
             transaction,
             path,
             draft,
+            codec,
+            alpha,
             ffmpeg,
             input,
             log,
@@ -106,7 +165,7 @@ impl<'a> VideoEncoder<'a> {
         let reason = exit.reason().replace(&draft, &path);
 
         let remedy = if reason.contains("encoder") {
-            "install an ffmpeg that has libx264 and libvpx, or try another format"
+            "install an ffmpeg that has libx264, libvpx and prores_ks, or try another format"
         } else {
             "check the free space, or try another format"
         };
@@ -116,9 +175,20 @@ impl<'a> VideoEncoder<'a> {
 
 impl Encoder for VideoEncoder<'_> {
     fn add(&mut self, _frame: u32, mut picture: RgbaImage) -> Outcome<()> {
-        lay_over_black(&mut picture);
+        match self.alpha {
+            None => lay_over_black(&mut picture),
+            // The codec mixes the colours of neighbours, and black would darken every edge.
+            Some(Alpha::Linear | Alpha::Srgb) => bleed(&mut picture)?,
+            Some(Alpha::Premultiplied) => {}
+        }
+        let bytes = if self.codec.needs_even_sides {
+            with_even_sides(picture)
+        } else {
+            picture.into_raw()
+        };
+
         if let Some(input) = &mut self.input
-            && input.write_all(&with_even_sides(picture)).is_ok()
+            && input.write_all(&bytes).is_ok()
         {
             return Ok(());
         }
@@ -147,7 +217,7 @@ impl Encoder for VideoEncoder<'_> {
     }
 }
 
-/// 4:2:0 needs them. An odd side repeats its last pixel, so that no line shows there.
+/// An odd side repeats its last pixel, so that no line shows there.
 fn with_even_sides(picture: RgbaImage) -> Vec<u8> {
     const PIXEL_BYTES: usize = 4;
 
@@ -170,8 +240,9 @@ fn with_even_sides(picture: RgbaImage) -> Vec<u8> {
     bytes
 }
 
-fn ffmpeg_command(draft: &Draft, container: &str, footage: Footage) -> Command {
-    let [width, height] = footage.size.map(|side| side.next_multiple_of(2));
+fn ffmpeg_command(draft: &Draft, container: &str, codec: Codec, footage: Footage) -> Command {
+    let step = if codec.needs_even_sides { 2 } else { 1 };
+    let [width, height] = footage.size.map(|side| side.next_multiple_of(step));
     let mut command = Command::new("ffmpeg");
     command.args(["-hide_banner", "-loglevel", "level+error", "-y"]);
 
@@ -181,12 +252,11 @@ fn ffmpeg_command(draft: &Draft, container: &str, footage: Footage) -> Command {
         .args(["-framerate", &footage.fps.to_string()])
         .args(["-i", "pipe:0"]);
 
-    // Left to choose, a build without x264 takes a codec that no browser plays. The name of the
-    // codec, and not of an encoder, lets it use another that it has.
-    let codec = if container == "webm" { "vp9" } else { "h264" };
+    let pixel_format = codec.pixel_format;
+    let filters = format!("scale=out_color_matrix=bt709,format={pixel_format},{COLOR_TAGS}");
     command
-        .args(["-c:v", codec, "-crf", "18"])
-        .args(["-vf", FILTERS])
+        .args(codec.options)
+        .args(["-vf", &filters])
         .args(["-colorspace", "bt709"])
         .args(["-color_primaries", "bt709"])
         .args(["-color_trc", "iec61966-2-1"]);

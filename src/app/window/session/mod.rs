@@ -142,12 +142,11 @@ impl Session {
         if needs_drawing {
             self.is_stale = false;
             let finish = Finish {
-                transparent: settings.transparent,
                 checkerboard: true,
                 outlined: viewer.selection(),
                 spares_particles: true,
                 grid: self.editing.shows_grid,
-                ..Finish::default()
+                ..settings.finish()
             };
             if let Err(error) = self.stats.draw(&mut self.renderer, viewer, finish) {
                 self.survive(error)?;
@@ -311,11 +310,7 @@ fn save_screenshot(
     viewer: &mut Viewer,
     options: &WindowOptions,
 ) -> Outcome<PathBuf> {
-    let finish = Finish {
-        transparent: options.settings.transparent,
-        ..Finish::default()
-    };
-    viewer.draw(renderer, finish)?;
+    viewer.draw(renderer, options.settings.finish())?;
     let picture = renderer.read_picture().into();
 
     let stem = options.scene.file_stem().unwrap_or_default().display();
