@@ -16,6 +16,16 @@ pub(crate) fn is_scene(text: &str) -> bool {
     };
     holds_within(HEAD, has_tag_and_field)
         || holds_within(limits::SCENE_BYTES.most as usize, is_scene_root)
+        || is_buried_scene(text)
+}
+
+/// One that stands below something that is not RON, such as the marks of a failed merge.
+fn is_buried_scene(text: &str) -> bool {
+    let opening = format!("\n{}(", Document::schema().tag);
+    text.find(&opening).is_some_and(|start| {
+        let tree = syntax::parse_unfinished(&text[start..]);
+        tree.root().is_some_and(is_scene_root) && !syntax::parse(text).errors.is_empty()
+    })
 }
 
 fn has_tag_and_field(root: Node) -> bool {
@@ -62,6 +72,7 @@ mod tests {
             "Scene(",
             "// A note.\n#![enable(implicit_some)]\nScene(objcts: [], backgrond: \"re",
             "Scene(banana: 1)",
+            "<<<<<<< HEAD\n// a\n=======\n>>>>>>> b\nScene(objects: [], shots: [])",
             "scene(objects: [Group()])",
             "(background: \"red\")",
             "(colour: 1, objects: [Mesh(",
@@ -79,6 +90,7 @@ mod tests {
             "(resources: {}, entities: {})",
             "(version: 2, width: 800)",
             "Config(seed: 1)",
+            "Play(acts: [\nScene(objects: [])])",
             "Level(objects: [Point(1, 2)])",
             "Scene(title: \"Act 1\", actors: [])",
             "vec4 shade(Fragment f) { return vec4(1); }",
