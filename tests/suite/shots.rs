@@ -492,6 +492,7 @@ fn a_report_never_takes_the_place_of_an_input() {
     let text = named("s").replace("shots:", r#"atlases: {"a": Sheet("sheet.xml")}, shots:"#);
     let folder = Folder::with(&text);
     folder.write("sheet.xml", sheet);
+    folder.write("unread.obj", "v 0 0 0");
     folder.paint_quarters("q.png");
     folder.run("test --update").exits(0);
 
@@ -501,6 +502,7 @@ fn a_report_never_takes_the_place_of_an_input() {
         "--report r.html --junit ./R.html",
         "--junit -",
         "--junit sheet.xml",
+        "--junit unread.obj",
     ] {
         folder.run(&format!("test {flags}")).exits(2);
     }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use crate::app::capture::{OutputFormat, Shard, check_output};
 use crate::base::error::{Error, Outcome};
 use crate::base::file_name;
-use crate::io::files::real_path;
+use crate::io::files::{extension_of, real_path};
 use crate::io::output::{behind_links, is_stdout};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(120);
@@ -63,6 +63,15 @@ impl Options {
             }
             if OutputFormat::of(&target).is_some() {
                 return Err(refusal("a report is no picture, so call it .html or .xml"));
+            }
+            // It may be an input of a scene that this run does not load.
+            let is_markup = matches!(&*extension_of(&target), "html" | "htm" | "xml");
+            if !is_markup
+                && target
+                    .metadata()
+                    .is_ok_and(|it| it.is_file() && it.len() > 0)
+            {
+                return Err(refusal("a report replaces only an .html or .xml file"));
             }
             if !places.insert(file_name::folded(&place.to_string_lossy())) {
                 return Err(refusal("--report and --junit need a file each"));
