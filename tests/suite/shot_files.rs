@@ -153,3 +153,56 @@ fn a_scene_whose_name_gives_it_no_folder_of_its_own_is_refused() {
     assert_eq!(folder.names(), ["...ron", "A.ron", "a.ron", "references"]);
     assert!(folder.path("references/a/old.png").exists());
 }
+
+#[test]
+fn obsolete_references_alone_are_no_success() {
+    let folder = with_old_references(&["a.ron"]);
+    folder.run("test --filter old").exits(2).prints("obsolete");
+
+    fs::remove_file(folder.path("a.ron")).unwrap();
+    let run = folder.run("test").exits(2).says("there is no scene");
+    run.prints("obsolete references/a/kept.png");
+    folder.run("test --prune").exits(0).prints("2 pruned");
+}
+
+#[test]
+fn a_scene_with_references_is_never_left_out_in_silence() {
+    let folder = with_old_references(&["a.ron", "b.ron"]);
+    folder.write("b.ron", named("kept").replace("shots:", "shot:"));
+    let run = folder.run("test --filter kept").exits(3);
+    run.prints("b.ron: it does not load");
+
+    folder.write(".gitignore", "b.ron");
+    let run = folder.run("test").exits(0);
+    run.says("b.ron").says("has references, but was not tested");
+}
+
+#[cfg(unix)]
+#[test]
+fn pruning_spares_references_that_a_scene_reads_through_a_link() {
+    let folder = with_old_references(&["c.ron"]);
+    folder.write("v/c.ron", named("kept"));
+    fs::remove_file(folder.path("c.ron")).unwrap();
+    std::os::unix::fs::symlink("../references", folder.path("v/references")).unwrap();
+
+    let run = folder.run("test --prune").exits(0);
+    assert_eq!(lines(&run), ["passed v/c.ron:kept"]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_change_of_letter_case_leaves_no_second_reference() {
+    let folder = with_old_references(&["a.ron", "b.ron"]);
+    folder.write("a.ron", named("Kept"));
+    folder.rename("b.ron", "B.ron");
+    let exist = |names: [&str; 2]| names.map(|it| folder.path("references").join(it).exists());
+
+    // Another system would still read them.
+    folder.run("test --prune").exits(1);
+    assert_eq!(exist(["a/kept.png", "b/kept.png"]), [true; 2]);
+
+    folder.run("test --update").exits(0);
+    folder.run("test --prune").exits(0);
+    assert_eq!(exist(["a/kept.png", "b"]), [false; 2]);
+    assert_eq!(exist(["a/Kept.png", "B/kept.png"]), [true; 2]);
+}

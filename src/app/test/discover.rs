@@ -25,6 +25,8 @@ pub(super) struct Found {
     pub abandoned: Vec<PathBuf>,
     /// The `.ron` files of other programs.
     pub not_scenes: usize,
+    /// Of the scenes that have references, and that the search has passed over.
+    pub warnings: Vec<Diagnostic>,
     /// Both count the scenes of every shard.
     all_scenes: usize,
     scenes_past_filter: usize,
@@ -40,9 +42,8 @@ pub(super) fn search(options: &Options) -> Outcome<Found> {
     }
 
     let mut found = Found::default();
-    let mut seen = FxHashSet::default();
     for path in std::mem::take(&mut search.files) {
-        if !seen.insert(plain_path(&path)) {
+        if !search.seen.insert(plain_path(&path)) {
             continue;
         }
         let text = text_of(&path);
@@ -56,7 +57,16 @@ pub(super) fn search(options: &Options) -> Outcome<Found> {
         shots.retain(|shot| options.selects(&label, shot));
         let is_selected = !shots.is_empty() || options.selects(&label, "");
 
-        if is_selected && options.has_turn(found.all_scenes) {
+        // The text of a broken scene may not tell of its shots, but its references still do.
+        let references = references_of(&path);
+        let has_selected_reference = || {
+            let stems = entries_of(&references).into_iter();
+            let mut stems = stems.filter_map(|path| Some(path.file_stem()?.to_owned()));
+            stems.any(|shot| options.selects(&label, &shot.to_string_lossy()))
+        };
+        search.claimed.insert(real_path(&references));
+
+        if (is_selected || has_selected_reference()) && options.has_turn(found.all_scenes) {
             found.scenes.push(SceneFile {
                 expected_shots: shots.len(),
                 clash: search.clash(&path),
@@ -68,7 +78,17 @@ pub(super) fn search(options: &Options) -> Outcome<Found> {
         found.scenes_past_filter += usize::from(is_selected);
     }
 
-    found.abandoned = search.abandoned();
+    for references in search.reference_folders() {
+        match search.owner_of(&references) {
+            None => found.abandoned.push(references),
+            Some(owner) if !search.seen.contains(&plain_path(&owner)) => {
+                let warning = Diagnostic::warning("this scene has references, but was not tested")
+                    .hint("a search skips hidden and git-ignored files; name it to test it");
+                found.warnings.push(warning.in_file(&without_dots(&owner)));
+            }
+            Some(_) => {}
+        }
+    }
     Ok(found)
 }
 
@@ -103,6 +123,10 @@ struct Search {
     files: BTreeSet<PathBuf>,
     /// Those that the command line names, as plain paths.
     named: FxHashSet<PathBuf>,
+    /// Those that have been looked at, as plain paths.
+    seen: FxHashSet<PathBuf>,
+    /// The real folders of the references of every scene that was found.
+    claimed: FxHashSet<PathBuf>,
     /// Those that have been searched.
     folders: BTreeSet<PathBuf>,
     stems: FxHashMap<PathBuf, Stems>,
@@ -196,23 +220,29 @@ impl Search {
         ))
     }
 
-    fn abandoned(&mut self) -> Vec<PathBuf> {
-        let mut abandoned = Vec::new();
+    /// Those in the searched folders that no scene has claimed, whether by its name or through a link.
+    fn reference_folders(&self) -> Vec<PathBuf> {
         let mut seen = FxHashSet::default();
-        for folder in std::mem::take(&mut self.folders) {
-            let references = folder.join(REFERENCES);
-            if !references.is_dir() || !seen.insert(plain_path(&references)) {
-                continue;
-            }
+        let parents = self.folders.iter().map(|folder| folder.join(REFERENCES));
+        parents
+            .filter(|parent| parent.is_dir() && seen.insert(plain_path(parent)))
+            .flat_map(|parent| entries_of(&parent))
+            .filter(|path| path.is_dir() && !self.claimed.contains(&real_path(path)))
+            .collect()
+    }
 
-            for path in entries_of(&references) {
-                let stem = path.file_name().unwrap_or_default();
-                if path.is_dir() && self.owners(folder_of(&references), stem).is_empty() {
-                    abandoned.push(path);
-                }
-            }
-        }
-        abandoned
+    /// The `.ron` file that would read this folder of references on some system.
+    fn owner_of(&mut self, references: &Path) -> Option<PathBuf> {
+        let parent = folder_of(references);
+        let name = references.file_name().unwrap_or_default();
+
+        // A scene whose name is in another case has left this folder once it has one of its own.
+        let has_left = |owner: &Path| {
+            let stem = owner.file_stem();
+            stem != Some(name) && entries_of(parent).iter().any(|it| it.file_name() == stem)
+        };
+        let owners = self.owners(folder_of(parent), name);
+        owners.iter().find(|owner| !has_left(owner)).cloned()
     }
 }
 

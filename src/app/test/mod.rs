@@ -48,9 +48,7 @@ pub(crate) fn run(options: &Options) -> Outcome<Status> {
     let found = discover::search(options)?;
     let mut obsolete = Obsolete::new(options);
     obsolete.add_of_deleted_scenes(&found.abandoned);
-    if obsolete.references.is_empty() {
-        found.check_is_something(options)?;
-    }
+    print_diagnostics(&found.warnings);
 
     let console = Console::new(found.scenes.iter().map(|it| it.expected_shots).sum());
     let runs = test_all(&found.scenes, options, &console)?;
@@ -66,6 +64,11 @@ pub(crate) fn run(options: &Options) -> Outcome<Status> {
     }
     console.print_obsolete(&obsolete)?;
     print_diagnostics(&obsolete.warnings);
+
+    let has_tested = runs.iter().any(|run| !run.cases.is_empty());
+    if !has_tested && obsolete.pruned.is_empty() {
+        found.check_is_something(options)?;
+    }
 
     let summary = Summary {
         options,

@@ -73,14 +73,21 @@ impl<'a> Obsolete<'a> {
     /// The plain `.png` files in `folder` that are for none of `shots`, and that the filter would
     /// let through if they were.
     fn unclaimed(&self, folder: &Path, scene: &str, shots: &[String]) -> Vec<PathBuf> {
-        // On Windows and macOS, a shot does read a file whose name is in another case.
-        let claimed: FxHashSet<String> = shots.iter().map(|name| folded(name)).collect();
-
         let mut paths = entries_of(folder);
+        let present: FxHashSet<&Path> = paths.iter().map(PathBuf::as_path).collect();
+
+        // On Windows and macOS, a shot with no file of its own reads one in another case.
+        let (exact, loose): (Vec<&String>, Vec<&String>) = shots
+            .iter()
+            .partition(|shot| present.contains(&*folder.join(format!("{shot}.png"))));
+        let exact: FxHashSet<&str> = exact.into_iter().map(String::as_str).collect();
+        let loose: FxHashSet<String> = loose.into_iter().map(|shot| folded(shot)).collect();
+
         paths.retain(|path| {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
             name.strip_suffix(".png").is_some_and(|shot| {
-                !claimed.contains(&folded(shot))
+                !exact.contains(shot)
+                    && !loose.contains(&folded(shot))
                     && !name.starts_with('.')
                     && self.options.selects(scene, shot)
                     && path.is_file()
