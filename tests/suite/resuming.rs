@@ -217,3 +217,13 @@ fn a_run_that_fails_keeps_the_frames_before() {
     fs::remove_dir_all(folder.path("f/4.png")).unwrap();
     assert_eq!(resume(&folder, SIX_FRAMES), 3);
 }
+
+#[test]
+fn frames_that_are_left_from_a_longer_run_get_a_warning() {
+    let folder = effect();
+    resume(&folder, SIX_FRAMES);
+
+    let shorter = SIX_FRAMES.replace("--frames 6", "--frames 3 --resume");
+    let run = folder.run(&shorter).exits(0);
+    run.says("4.png").says("left from a longer run");
+}

@@ -12,7 +12,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::encode::{self, Footage};
 use super::guard::Guard;
 use super::judge::Judge;
-use super::resume::Receipts;
+use super::resume::{self, Receipts};
 use super::verdict::{Finding, Verdict};
 use super::{Gesture, PathTemplate, Plan};
 use crate::app::report::{SceneLabel, print_diagnostics, warn};
@@ -64,7 +64,7 @@ pub(super) fn run(
 
     let receipts = plan
         .resumes
-        .then(|| Receipts::new(plan, label.path, &records, &renderer.gl().renderer_name()));
+        .then(|| Receipts::new(plan, label.path, &records, &renderer.gl().driver_name()));
     let mut stats = Stats::default();
     stats.load = load.took + started.elapsed();
     let mut job = Job {
@@ -96,6 +96,7 @@ pub(super) fn run(
     job.dump_selection(&transaction, &picks)?;
     job.draw_frames(&transaction)?;
     job.tell_of_skipped();
+    job.warn_of_later_frames();
     job.warn_if_blank();
     if plan.saves {
         job.save(&transaction)?;
@@ -240,6 +241,20 @@ impl Job<'_> {
                 self.skipped,
                 self.frames().count()
             ));
+        }
+    }
+
+    /// A video encoder that is given the pattern of the names would take them for part of the film.
+    fn warn_of_later_frames(&self) {
+        let Some(out) = self.plan.out.as_ref().filter(|_| self.plan.resumes) else {
+            return;
+        };
+
+        let next = out.path(self.scene, self.footage.frames + 1);
+        if resume::was_written(&next) {
+            let warning = Diagnostic::warning("this frame is left from a longer run")
+                .hint("delete it and those after it, unless they are still wanted");
+            to_stderr(warning.in_file(&next));
         }
     }
 

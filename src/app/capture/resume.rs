@@ -6,6 +6,7 @@
 
 use std::hash::{Hash, Hasher};
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use image::RgbaImage;
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
@@ -21,6 +22,17 @@ use crate::scene::ModelFlags;
 /// Beside the frames.
 const FOLDER: &str = ".sceneview-resume";
 
+/// The hash of this program's file, as two builds of one version may draw differently.
+static PROGRAM: LazyLock<Option<u64>> = LazyLock::new(|| {
+    let bytes = std::fs::read(std::env::current_exe().ok()?).ok()?;
+    Some(xxh3_64(&bytes))
+});
+
+/// Whether `--resume` has written a frame of this name, whatever from.
+pub(super) fn was_written(frame: &Path) -> bool {
+    frame.is_file() && receipt_path(frame).is_file()
+}
+
 /// Writes and checks the receipts of one scene's frames.
 pub(super) struct Receipts {
     /// The hash of all that decides a frame, but for its number.
@@ -31,7 +43,7 @@ impl Receipts {
     /// `records` are those of the scene's load, by a reader that compares contents.
     pub fn new(plan: &Plan, scene: &Path, records: &[Record], driver: &str) -> Self {
         let mut hasher = Xxh3Default::new();
-        (env!("CARGO_PKG_VERSION"), driver).hash(&mut hasher);
+        (env!("CARGO_PKG_VERSION"), *PROGRAM, driver).hash(&mut hasher);
         hash_settings(&plan.settings, &mut hasher);
         (&plan.gestures, plan.highlights).hash(&mut hasher);
         // These tell a picture from an index picture of the same name.
