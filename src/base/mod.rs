@@ -9,6 +9,7 @@ pub(crate) mod limits;
 pub(crate) mod memory;
 #[cfg(test)]
 pub(crate) mod mutate;
+pub(crate) mod plural;
 pub(crate) mod random;
 pub(crate) mod span;
 pub(crate) mod suggest;

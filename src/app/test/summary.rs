@@ -6,6 +6,7 @@ use super::Options;
 use super::case::{Case, SceneRun, Verdict};
 use super::command::again_with;
 use super::obsolete::Obsolete;
+use crate::base::plural::counted;
 
 pub(super) struct Summary<'a> {
     pub options: &'a Options,
@@ -14,11 +15,6 @@ pub(super) struct Summary<'a> {
     /// The `.ron` files of other programs.
     pub not_scenes: usize,
     pub took: Duration,
-}
-
-/// A number with its noun.
-pub(super) fn counted(count: usize, one: &str, several: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { several })
 }
 
 impl Summary<'_> {

@@ -9,10 +9,10 @@ use super::case::{Case, Pictures, Png, Verdict};
 use super::protocol::Task;
 use super::reference::{self, Reference};
 use super::scene_file::reference_of;
-use super::summary::counted;
 use crate::app::capture::{Finding, Strictness, difference};
 use crate::base::diagnostic::{Cause, Diagnostic};
 use crate::base::error::Outcome;
+use crate::base::plural::counted;
 use crate::render::Alpha;
 use crate::scene::shot::ShotSpec;
 

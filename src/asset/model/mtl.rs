@@ -13,6 +13,7 @@ use crate::asset::surface::{Blend, DEFAULT_SHININESS, Map, Role, Shading, Wrap};
 use crate::asset::words::{Words, check_keyword, is_retyped, lines, unexpected};
 use crate::base::color;
 use crate::base::diagnostic::{Diagnostic, Result};
+use crate::base::plural::counted;
 use crate::io::files::{Files, Source};
 
 /// Reads the files of an OBJ's `mtllib` statements. A missing one is a warning, and so is an empty
@@ -162,12 +163,8 @@ fn read_drafts(files: &Files, source: &Source) -> Result<Vec<MaterialDraft>> {
 
     if let Some(flaw) = first_flaw {
         let mut warning = flaw.error(source);
-        let noun = if flaws == 1 {
-            "statement is"
-        } else {
-            "statements are"
-        };
-        warning.message = format!("{}; {flaws} {noun} left out", warning.message);
+        let statements = counted(flaws, "statement is", "statements are");
+        warning.message = format!("{}; {statements} left out", warning.message);
         files.warn(warning);
     }
     Ok(drafts)

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::base::diagnostic::Diagnostic;
+use crate::base::plural::counted;
 use crate::io::files::Files;
 
 #[derive(Default)]
@@ -17,29 +18,28 @@ pub(super) struct Tally {
 
 impl Tally {
     pub fn warn(&self, files: &Files, path: &Path) {
-        let clauses: Vec<String> = [
-            ("left out", self.faces, "bad face"),
-            ("left out", self.edges, "bad edge"),
-            ("left out", self.points, "bad point"),
-            ("reset", self.uvs, "bad UV"),
-        ]
-        .into_iter()
-        .filter(|(_, count, _)| *count > 0)
-        .map(|(verb, count, noun)| format!("{verb} {}", counted(count, noun)))
-        .collect();
-
-        if !clauses.is_empty() {
+        let counts = [
+            (("left out", "bad face"), self.faces),
+            (("left out", "bad edge"), self.edges),
+            (("left out", "bad point"), self.points),
+            (("reset", "bad UV"), self.uvs),
+        ];
+        if let Some(warning) = summary(counts.into_iter().filter(|(_, count)| *count > 0)) {
             let hint = "a number is missing or not finite, or an index is out of range";
-            files.warn(
-                Diagnostic::warning(clauses.join(", "))
-                    .hint(hint)
-                    .in_file(path),
-            );
+            files.warn(warning.hint(hint).in_file(path));
         }
     }
 }
 
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    let ending = if count == 1 { "" } else { "s" };
-    format!("{count} {noun}{ending}")
+/// What was done, and to what. The noun must make its plural with an `s`.
+pub(super) type Remedy = (&'static str, &'static str);
+
+/// As in "left out 2 bad faces, reset 1 bad UV". None if there are no counts.
+pub(super) fn summary(counts: impl IntoIterator<Item = (Remedy, usize)>) -> Option<Diagnostic> {
+    let mut clauses = Vec::new();
+    for ((verb, noun), count) in counts {
+        let things = counted(count, noun, &format!("{noun}s"));
+        clauses.push(format!("{verb} {things}"));
+    }
+    (!clauses.is_empty()).then(|| Diagnostic::warning(clauses.join(", ")))
 }

@@ -9,6 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
 use std::time::{Duration, Instant, SystemTime};
 
 use super::{lock, system};
+use crate::base::plural::counted;
 use crate::io::files::{with_rename_retries, with_retries};
 
 /// Global, as the interrupt handler needs it. Files are made and renamed only under its lock.
@@ -168,8 +169,8 @@ impl fmt::Display for TakenBack {
             ("could not take back", self.failed, "of its own"),
         ] {
             if count > 0 {
-                let noun = if count == 1 { "file" } else { "files" };
-                write!(out, "{separator}{verb} {count} {noun} {which}")?;
+                let files = counted(count, "file", "files");
+                write!(out, "{separator}{verb} {files} {which}")?;
                 separator = ", ";
             }
         }

@@ -5,13 +5,12 @@ use std::path::Path;
 
 use ufbx::WarningType;
 
-use crate::asset::model::tally::counted;
-use crate::base::diagnostic::Diagnostic;
+use crate::asset::model::tally::{Remedy, summary};
 use crate::io::files::Files;
 
-/// How many, by what was done and to what. A noun must make its plural with an `s`.
+/// How often each remedy was needed.
 #[derive(Default)]
-pub(super) struct Flaws(BTreeMap<(&'static str, &'static str), usize>);
+pub(super) struct Flaws(BTreeMap<Remedy, usize>);
 
 impl Flaws {
     /// Begins with what the parser has passed over.
@@ -41,10 +40,8 @@ impl Flaws {
     }
 
     pub fn warn(&self, files: &Files, path: &Path) {
-        let clause = |(&(verb, noun), &count)| format!("{verb} {}", counted(count, noun));
-        let clauses = Vec::from_iter(self.0.iter().map(clause));
-        if !clauses.is_empty() {
-            files.warn(Diagnostic::warning(clauses.join(", ")).in_file(path));
+        if let Some(warning) = summary(self.0.clone()) {
+            files.warn(warning.in_file(path));
         }
     }
 }

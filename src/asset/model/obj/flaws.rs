@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::base::diagnostic::Diagnostic;
+use crate::base::plural::counted;
 use crate::io::files::Source;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -46,7 +47,7 @@ impl Flaw {
                 "curves or surfaces are left out",
             ),
         };
-        format!("{count} {}", if count == 1 { one } else { many })
+        counted(count, one, many)
     }
 }
 

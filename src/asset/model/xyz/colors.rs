@@ -5,9 +5,9 @@ use glam::Vec3;
 use super::cells::finite;
 use super::layout::{Layout, NAME_THE_COLUMNS};
 use crate::asset::model::decode_colors;
-use crate::asset::model::tally::counted;
 use crate::base::color::{Color16, WHITE16};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::plural::counted;
 
 /// The values of `Layout::color_columns`.
 struct Table<'a> {
@@ -81,7 +81,7 @@ pub(super) fn read(layout: &Layout, values: &[f32], warn: impl Fn(Diagnostic)) -
         }
     }
     if missing > 0 {
-        let points = counted(missing, "point");
+        let points = counted(missing, "point", "points");
         warn(Diagnostic::warning(format!(
             "white is used for {points} without a colour"
         )));

@@ -11,12 +11,12 @@ use glam::DVec3;
 use layout::{Layout, count_in};
 use rayon::prelude::*;
 
-use super::tally::counted;
 use super::{Model, recentered};
 use crate::asset::mesh::{Mesh, Topology, check_memory};
 use crate::asset::words::{chunks, lines, unexpected};
 use crate::base::diagnostic::{DECIMAL_COMMA, Diagnostic, Result};
 use crate::base::limits;
+use crate::base::plural::counted;
 use crate::io::files::{Files, Source, extension_of};
 
 /// Why a row gives no point.
@@ -86,7 +86,7 @@ pub(super) fn parse(files: &Files, source: &Source) -> Result<Model> {
         if positions.is_empty() {
             return Err(problem);
         }
-        let rows = counted(bad_rows, "bad row");
+        let rows = counted(bad_rows, "bad row", "bad rows");
         problem.message = format!("left out {rows}, starting here: {}", problem.message);
         files.warn(problem);
     }
