@@ -1,7 +1,6 @@
 //! Each request about a text, from the protocol's terms to those of `ide::text` and back.
 
 use std::collections::HashMap;
-use std::path::Path;
 use std::sync::Arc;
 
 use glam::Vec4;
@@ -171,7 +170,8 @@ fn definition(asked: &Asked, at: lsp::TextDocumentPositionParams) -> Option<lsp:
 
     // An editor knows an open file only by the spelling that it gave.
     let others = asked.question.buffers.values().map(Arc::as_ref);
-    let is_it = |buffer: &&Buffer| is_same_file(&buffer.source.path, &path);
+    let real = real_path(&path);
+    let is_it = |buffer: &&Buffer| real_path(&buffer.source.path) == real;
     let open = [asked.buffer].into_iter().chain(others).find(is_it);
     let uri = open.map_or_else(
         || uri::from_path(&plain_path(&path)),
@@ -187,10 +187,6 @@ fn definition(asked: &Asked, at: lsp::TextDocumentPositionParams) -> Option<lsp:
         }
     };
     Some(lsp::Location { uri, range })
-}
-
-fn is_same_file(first: &Path, second: &Path) -> bool {
-    real_path(first) == real_path(second)
 }
 
 fn symbols(asked: &Asked, _: lsp::DocumentSymbolParams) -> Vec<Value> {
