@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Component, Path, PathBuf};
 
 use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, UTF_8, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
+use image::ImageFormat;
 use unicode_normalization::UnicodeNormalization;
 
 use super::retry::with_retries;
@@ -132,8 +133,56 @@ pub(super) fn difference(path: &Path, found: &Path) -> &'static str {
 pub(super) fn similar_name(path: &Path) -> Option<String> {
     let wanted = path.file_name()?.to_str()?;
     let names = names_in(folder_of(path));
-    let names: Vec<&str> = names.iter().map(String::as_str).collect();
+    let mut names: Vec<&str> = names.iter().map(String::as_str).collect();
+    names.retain(|name| may_stand_for(Path::new(name), Path::new(wanted)));
 
     let similar = nearest(wanted, &names)?;
     (similar != wanted).then(|| similar.to_owned())
+}
+
+/// Whether the file `found` may be of the kind that is `wanted`. A scene, its model and its texture
+/// often differ only in their extensions, and none of them is a slip for another.
+fn may_stand_for(found: &Path, wanted: &Path) -> bool {
+    let found_extension = extension_of(found);
+    let wanted_extension = extension_of(wanted);
+
+    let is_left_off = wanted_extension.is_empty() || found.file_stem() == wanted.file_name();
+    if is_left_off || nearest(&wanted_extension, &[&found_extension]).is_some() {
+        return true;
+    }
+
+    // An image or a model may have been exported in another format.
+    let is_image = |extension: &str| ImageFormat::from_extension(extension).is_some();
+    found_extension != "ron" && is_image(&found_extension) == is_image(&wanted_extension)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_of_another_kind_is_not_suggested() {
+        for (wanted, on_disk, is_suggested) in [
+            ("crate.png", "crate.ron", false),
+            ("crate.png", "crate.mtl", false),
+            ("crate.obj", "crate.ron", false),
+            ("crate.obj", "crate.png", false),
+            ("crate.png", "crate.jpg", true),
+            ("crate.obj", "crate.glb", true),
+            ("crate.pgn", "crate.png", true),
+            ("crate.rn", "crate.ron", true),
+            ("carte.ron", "crate.ron", true),
+            ("crate", "crate.ron", true),
+            ("crate.v2", "crate.v2.ron", true),
+        ] {
+            let folder = tempfile::tempdir().unwrap();
+            fs::write(folder.path().join(on_disk), "").unwrap();
+            let similar = similar_name(&folder.path().join(wanted));
+            assert_eq!(
+                similar.as_deref(),
+                is_suggested.then_some(on_disk),
+                "{wanted}"
+            );
+        }
+    }
 }
