@@ -46,6 +46,15 @@ pub(super) fn holds_scene(files: &Files, path: &Path) -> bool {
     start.is_some_and(|bytes| starts_as_scene(&Source::decode(path, bytes).text))
 }
 
+/// Fails for an MTL file, which has no signature and nothing to show by itself.
+pub(crate) fn check_is_not_library(files: &Files, path: &Path) -> Result<()> {
+    if extension_of(path) != "mtl" || holds_scene(files, path) {
+        return Ok(());
+    }
+    let error = Diagnostic::error("this is a material library, not a scene or a model");
+    Err(error.hint("open the OBJ file that uses it").in_file(path))
+}
+
 fn starts_as_scene(text: &str) -> bool {
     let mut rest = text.trim_start();
     while rest.starts_with("//") {

@@ -91,6 +91,7 @@ fn open(files: &Files, request: &Request) -> Result<Loaded> {
             match format::recognize(&bytes).map_err(|error| error.in_file(&path))? {
                 Some(format) => format,
                 None => {
+                    format::check_is_not_library(files, &path)?;
                     request.model.check_unused(&path)?;
                     return Ok(load_file(files, Source::decode(&path, bytes), request));
                 }
@@ -146,5 +147,23 @@ pub(super) fn load_source(
         diagnostics: [warnings, parts.into_diagnostics()].concat(),
         builtins: Some(builtins),
         ..Loaded::default()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lone_material_library_is_named_as_one() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("crate.MTL");
+        std::fs::write(&path, "# Blender 4.0\nnewmtl wood\nKd 1 0 0\n").unwrap();
+
+        let loaded = load(&Files::default(), &Request::new(path));
+        assert!(loaded.scene.is_none());
+        let message = loaded.diagnostics[0].to_string();
+        assert!(message.contains("material library"), "{message}");
+        assert!(message.contains("open the OBJ file"), "{message}");
     }
 }
