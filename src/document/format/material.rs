@@ -1,8 +1,9 @@
 //! Materials and bump maps.
 
+use super::paint::{BlendUse, Dissolve, Filter};
 use super::prelude::*;
 use super::shader::Shader;
-use super::sprite::{BlendUse, Dissolve, Filter, ImagePath, Sprite};
+use super::sprite::{ImagePath, Sprite};
 
 /// A mesh's material.
 #[derive(Clone, Debug)]

@@ -6,10 +6,11 @@ use super::emitter::Emitter;
 use super::geometry::Geometry;
 use super::light::{DirectionalObject, PointObject, SpotObject};
 use super::material::MaterialUse;
+use super::paint::{SpriteFields, TintFields};
 use super::prelude::*;
 use super::reuse::Use;
 use super::ribbon::{Beam, Trail};
-use super::sprite::{Sprite, SpriteFields, TintFields};
+use super::sprite::Sprite;
 use crate::base::limits;
 
 kinds! {

@@ -1,8 +1,9 @@
 //! Ribbons: trails and beams.
 
 use super::object::ObjectFields;
+use super::paint::{PaintFields, TintFields};
 use super::prelude::*;
-use super::sprite::{PaintFields, Sprite, TintFields};
+use super::sprite::Sprite;
 use crate::base::limits;
 use crate::document::read::mismatch;
 
