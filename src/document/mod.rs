@@ -7,9 +7,10 @@
 //! in the same run. A default then stands in for each bad value, and `is_sound` is false.
 
 pub(crate) mod align;
+mod assign;
 pub(crate) mod change;
 mod declare;
-pub(crate) mod edit;
+mod edit;
 mod format;
 mod keys;
 pub(crate) mod merge;
@@ -22,6 +23,7 @@ pub(crate) mod schema;
 pub(crate) mod spelling;
 pub(crate) mod walk;
 
+pub(crate) use assign::{assign, assign_in_use};
 pub(crate) use format::*;
 pub(crate) use keys::{Curve, Integral, Key, Keyed, Mix, Playhead};
 pub(crate) use read::{Entry, Field, Kinds, Record, Required, check_text, read, read_alone};

@@ -6,7 +6,7 @@ use proptest::sample::{Index, select};
 
 use super::path::{Assignment, Root, Step};
 use super::schema::{Allowed, FieldSchema, RecordSchema, Type};
-use super::{Document, Record, Report, edit, read};
+use super::{Document, Record, Report, assign, read};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::mutate;
 use crate::io::files::Source;
@@ -25,7 +25,7 @@ fn faults(text: &str) -> Vec<String> {
 fn assigned(text: &str, assignment: &str) -> Result<String> {
     let assignment: Assignment = assignment.parse().map_err(Diagnostic::error)?;
     let tree = syntax::parse(text);
-    let splice = edit::assign(tree.root().unwrap(), &assignment)?;
+    let splice = assign(tree.root().unwrap(), &assignment)?;
     Ok(syntax::edit::apply(text, vec![splice]))
 }
 

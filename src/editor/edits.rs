@@ -10,7 +10,7 @@ use crate::document::change::Change;
 use crate::document::outline::{self, ObjectNode};
 use crate::document::path::{self, Assignment, Step};
 use crate::document::walk::{Form, Typed};
-use crate::document::{Object, edit};
+use crate::document::{Object, assign, assign_in_use};
 use crate::io::files::{Excerpt, Source};
 use crate::scene::Scene;
 use crate::syntax::edit::{Splice, apply};
@@ -70,7 +70,7 @@ impl Owner {
         for assignment in assignments.unwrap_or_default() {
             let splice = syntax::parse(&source.text)
                 .root()
-                .map(|root| edit::assign(root, &assignment));
+                .map(|root| assign(root, &assignment));
             if let Some(Ok(splice)) = splice {
                 source = Arc::new(source.patched(splice.range, &splice.text, assignment.value));
             }
@@ -304,7 +304,7 @@ impl Route<'_> {
                     schema,
                     depth: 0,
                 };
-                edit::assign_in_use(used, name, &self.steps, value).map(Some)
+                assign_in_use(used, name, &self.steps, value).map(Some)
             }
             None => Change::Set(value.to_owned()).splice(used, &in_set),
         }

@@ -179,7 +179,7 @@ impl PartReader<'_> {
                 Some(root) if number > 0 => root,
                 _ => document::check_text(&source, &tree)?,
             };
-            let splice = document::edit::assign(root, assignment)?;
+            let splice = document::assign(root, assignment)?;
             let asked_at = assignment.value.clone();
             source = Arc::new(source.patched(splice.range, &splice.text, asked_at));
         }

@@ -3,7 +3,7 @@ use proptest::sample::subsequence;
 
 use super::*;
 use crate::base::mutate;
-use crate::document::edit::assign;
+use crate::document::assign;
 use crate::io::files::Source;
 
 /// Each text is the contents of `objects`.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::cursor::Cursor;
 use super::draft::Draft;
 use crate::base::diagnostic::Fix;
-use crate::document::edit;
+use crate::document::assign;
 use crate::document::path::{Assignment, Step, quoted};
 use crate::document::walk::Typed;
 use crate::syntax::{self, Node, NodeKind};
@@ -148,7 +148,7 @@ fn move_field(draft: Draft, cursor: &Cursor, outer: &str, inner: &str) -> Option
     let path = String::from_iter(steps.iter().map(Step::to_string));
     let assignment: Assignment = format!("scene{path}={}", value.text()).parse().ok()?;
 
-    let splice = edit::assign(syntax::parse(&text).root()?, &assignment).ok()?;
+    let splice = assign(syntax::parse(&text).root()?, &assignment).ok()?;
     text.replace_range(splice.range, &splice.text);
     Some(text)
 }
