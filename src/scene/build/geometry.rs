@@ -1,4 +1,4 @@
-//! Builds a mesh: its geometry, joined with a material.
+//! Makes or loads a geometry, and measures it.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -6,33 +6,28 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3, Vec2, Vec3};
 
 use super::Builder;
-use crate::asset::convexity::Convexity;
 use crate::asset::mesh::{Mesh, Topology, check_memory};
 use crate::asset::model::rig::{Rig, RigPart};
 use crate::asset::model::{Content, Model, Part};
 use crate::asset::normals::{self, Smoothing};
 use crate::asset::primitive::Primitive;
-use crate::asset::surface::Role;
-use crate::asset::tangents::{Method, with_tangents};
 use crate::base::bounds::Bounds;
 use crate::base::color;
 use crate::base::diagnostic::Diagnostic;
-use crate::base::span::Span;
 use crate::document::geometry::Triangles;
-use crate::document::{self, Failure, Field, Geometry, Kinds, MaterialUse, Read, Record};
-use crate::scene::material::Material;
-use crate::scene::object::{Extent, MeshBody, MeshPart, RiggedPart};
+use crate::document::{self, Failure, Geometry, Kinds, Read, Record};
+use crate::scene::object::{Extent, RiggedPart};
 use crate::scene::shape::Surface;
 
 #[derive(Clone)]
 pub(super) struct LoadedGeometry {
     /// Added to every position of the parts.
-    origin: DVec3,
-    parts: Arc<[Part]>,
-    measures: Arc<Measures>,
-    file: Option<(PathBuf, Arc<Model>)>,
+    pub origin: DVec3,
+    pub parts: Arc<[Part]>,
+    pub measures: Arc<Measures>,
+    pub file: Option<(PathBuf, Arc<Model>)>,
     /// Unless a material says otherwise.
-    is_double_sided: bool,
+    pub is_double_sided: bool,
     /// Whether the parts are those of the model's rig, and not those at rest.
     is_rigged: bool,
 }
@@ -46,12 +41,12 @@ pub(super) enum Stance {
 }
 
 impl LoadedGeometry {
-    fn rig(&self) -> Option<&Arc<Rig>> {
+    pub fn rig(&self) -> Option<&Arc<Rig>> {
         self.file.as_ref()?.1.rig.as_ref()
     }
 
     /// One for each part, or none.
-    fn rigged_parts(&self) -> Vec<RiggedPart> {
+    pub fn rigged_parts(&self) -> Vec<RiggedPart> {
         let Some(rig) = self.rig().filter(|_| self.is_rigged) else {
             return Vec::new();
         };
@@ -71,15 +66,15 @@ impl LoadedGeometry {
 }
 
 /// What takes a pass over every vertex, and so is kept from one load to the next.
-struct Measures {
-    extent: Extent,
-    parts: Vec<PartMeasures>,
+pub(super) struct Measures {
+    pub extent: Extent,
+    pub parts: Vec<PartMeasures>,
 }
 
 /// As the fields of `MeshPart`.
-struct PartMeasures {
-    center: DVec3,
-    uv_range: [[Vec2; 2]; 2],
+pub(super) struct PartMeasures {
+    pub center: DVec3,
+    pub uv_range: [[Vec2; 2]; 2],
 }
 
 impl Measures {
@@ -112,71 +107,11 @@ fn single_precision(vectors: &[DVec3]) -> Vec<Vec3> {
 }
 
 impl Builder<'_> {
-    pub(super) fn mesh(&mut self, mesh: &document::Mesh) -> Read<MeshBody> {
-        let instances = self.totals.instances.add(*mesh.instances as f64);
-        let instances = self.placed(mesh.instances.span, instances);
-
-        let material_text = mesh
-            .material
-            .is_stated
-            .then(|| self.text(mesh.material.span));
-        let stance = match *mesh.animation {
-            Some(_) => Stance::Playing,
-            None => Stance::AtRest,
-        };
-        let key = (self.text(mesh.geometry.span), material_text, stance);
-        let mut body = match self.open.known.meshes.get(&key) {
-            Some(known) => known.clone(),
-            None => {
-                let body = self.new_mesh(
-                    mesh.geometry.get(),
-                    mesh.geometry.span,
-                    &mesh.material,
-                    stance,
-                )?;
-                self.open.known.meshes.insert(key, body.clone());
-                body
-            }
-        };
-
-        if let Some(animation) = &*mesh.animation {
-            let playing = self.play(&mut body, animation);
-            self.placed(mesh.animation.span, playing)?;
-        }
-
-        instances?;
-        body.instances = *mesh.instances as u32;
-        self.totals.triangles.add(body.triangles() as f64)?;
-        Ok(body)
-    }
-
-    /// With one instance. `span` is that of `geometry`.
-    pub(super) fn new_mesh(
-        &mut self,
-        geometry: Read<&Geometry>,
-        span: Span,
-        material: &Field<Option<MaterialUse>>,
+    pub(super) fn in_stance(
+        &self,
+        at_rest: LoadedGeometry,
         stance: Stance,
-    ) -> Read<MeshBody> {
-        let geometry = geometry.and_then(|geometry| self.geometry(geometry));
-        let geometry = geometry.and_then(|loaded| self.in_stance(loaded, stance));
-        let geometry = self.placed(span, geometry);
-        let built = material.value.as_ref().map(|used| self.used_material(used));
-        let material = self.placed(material.span, built.transpose());
-
-        let geometry = geometry?;
-        let parts = self.join(&geometry, material?);
-        Ok(MeshBody {
-            origin: geometry.origin,
-            extent: geometry.measures.extent,
-            parts: self.placed(span, parts)?,
-            instances: 1,
-            rig: geometry.rig().cloned(),
-            playback: None,
-        })
-    }
-
-    fn in_stance(&self, at_rest: LoadedGeometry, stance: Stance) -> Read<LoadedGeometry> {
+    ) -> Read<LoadedGeometry> {
         let plays = |rig: &&Arc<Rig>| stance == Stance::Playing && !rig.parts.is_empty();
         let Some(rig) = at_rest.rig().filter(plays) else {
             return Ok(at_rest);
@@ -205,7 +140,7 @@ impl Builder<'_> {
         })?)
     }
 
-    fn geometry(&mut self, geometry: &Geometry) -> Read<LoadedGeometry> {
+    pub(super) fn geometry(&mut self, geometry: &Geometry) -> Read<LoadedGeometry> {
         let key = self.text(geometry.origin().span);
         if let Some(known) = self.open.known.geometries.get(key) {
             return Ok(known.clone());
@@ -334,70 +269,5 @@ impl Builder<'_> {
             Ok(mesh)
         };
         Ok(self.files.cached(self.text(triangles.span()), make)?)
-    }
-
-    fn join(
-        &self,
-        geometry: &LoadedGeometry,
-        stated: Option<Arc<Material>>,
-    ) -> Read<Arc<[MeshPart]>> {
-        let own_materials: Vec<Arc<Material>> = match (&stated, &geometry.file) {
-            (None, Some((path, model))) => {
-                let materials = model.materials(self.files, path)?;
-                materials
-                    .into_iter()
-                    .map(|material| Arc::new(material.into()))
-                    .collect()
-            }
-            _ => vec![Arc::default()],
-        };
-
-        let mut parts = Vec::new();
-        let mut first_element = 0;
-        let mut rigged = geometry.rigged_parts().into_iter();
-        for (part, measures) in geometry.parts.iter().zip(&geometry.measures.parts) {
-            let material = stated
-                .as_ref()
-                .unwrap_or_else(|| &own_materials[part.material]);
-            let by_default = geometry.is_double_sided || material.wireframe;
-            parts.push(MeshPart {
-                mesh: self.with_needed_tangents(&part.mesh, material)?,
-                material: material.clone(),
-                double_sided: material.double_sided.unwrap_or(by_default),
-                first_element,
-                center: measures.center,
-                convexity: self.convexity(&part.mesh, material)?,
-                uv_range: measures.uv_range,
-                rigged: rigged.next().map(Box::new),
-            });
-            first_element += part.mesh.elements() as u32;
-        }
-        Ok(parts.into())
-    }
-
-    fn convexity(&self, mesh: &Mesh, material: &Material) -> Read<Option<Convexity>> {
-        if !material.surface.blend.is_blended() || mesh.topology != Topology::Triangles {
-            return Ok(None);
-        }
-        Ok(Some(
-            *self.files.cached(mesh.id, || Ok(Convexity::of(mesh)))?,
-        ))
-    }
-
-    fn with_needed_tangents(&self, mesh: &Arc<Mesh>, material: &Material) -> Read<Arc<Mesh>> {
-        let Some(bump) = material.maps.iter().find(|map| map.role.is_bump()) else {
-            return Ok(mesh.clone());
-        };
-        let keeps_own = material.tangents.is_none() && !mesh.tangents.is_empty();
-        if keeps_own || mesh.topology != Topology::Triangles {
-            return Ok(mesh.clone());
-        }
-
-        let method = material.tangents.unwrap_or(match bump.role {
-            Role::Normal => Method::MikkTSpace,
-            _ => Method::Lengyel,
-        });
-        let make = || Ok(with_tangents(mesh, method, bump.uv_set));
-        Ok(self.files.cached((mesh.id, method, bump.uv_set), make)?)
     }
 }

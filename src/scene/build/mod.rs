@@ -15,6 +15,7 @@ mod frame_names;
 mod geometry;
 mod lights;
 mod material;
+mod mesh;
 mod model_lights;
 mod objects;
 mod picture;
