@@ -85,9 +85,15 @@ vec3 sv_lift(vec3 n, float cosine) {
 }
 
 #if SV_SUNS > 0
+// The width of the texels that a point wants.
+float sv_sun_texel(int light, vec3 position) {
+    vec4 values = sv_shadow_values[light];
+    return max(-dot(position, sv_axes[2]) * values.x, values.y);
+}
+
 float sv_sun_shadow(int light, vec3 position, vec3 world_normal) {
     vec4 values = sv_shadow_values[light];
-    float texel = max(-dot(position, sv_axes[2]) * values.x, values.y);
+    float texel = sv_sun_texel(light, position);
 
     // Levels count from the finest map's, which is a whole power of two.
     float finest = log2(values.y);
@@ -153,4 +159,16 @@ float sv_shadow(int light, vec3 position, vec3 n) {
 #else
     return sv_lamp_shadow(light, position - sv_light_places[light].xyz, n);
 #endif
+}
+
+// How far towards a light a flat sprite must look to be clear of its own shadow. sprite.vert draws
+// it nearer than it is: by a texel of a sun's map, or by at most 0.002 of the way to a lamp.
+float sv_flat_clearance(int light, vec3 position) {
+#if SV_SUNS > 0
+    if (light < SV_SUNS) {
+        // The coarser of two mixed maps has texels of up to 2^(1 + SV_MIXED) times the wanted width.
+        return 2.5 * sv_sun_texel(light, position);
+    }
+#endif
+    return 0.0025 * distance(position, sv_light_places[light].xyz);
 }

@@ -115,7 +115,17 @@ vec3 sv_ball_light(vec3 position) {
 #ifndef SV_BLENDED
         probe += l * radius * 1.1;
 #endif
-        sv_visibility[light] = 1.0 - sv_shadow(light, probe, l);
+        vec3 plane = l;
+#ifdef SV_FLAT
+        // A flat one may lie on a floor, which must not shadow it. Light reaches both its sides.
+        if (sv_facing_of(sv_style) == SV_LYING) {
+            plane = dot(sv_normal, l) < 0.0 ? -sv_normal : sv_normal;
+#ifndef SV_BLENDED
+            probe = position + l * sv_flat_clearance(light, position);
+#endif
+        }
+#endif
+        sv_visibility[light] = 1.0 - sv_shadow(light, probe, plane);
     }
 #endif
 

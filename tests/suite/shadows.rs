@@ -92,6 +92,27 @@ fn a_ball_and_a_floor_in_a_low_sun_have_no_acne() {
 }
 
 #[test]
+fn a_flat_sprite_on_a_wall_takes_the_shadow_that_the_wall_would_and_no_other() {
+    for blend in ["Alpha", "Cutout"] {
+        let decal = format!(
+            "Billboard(facing: Flat, rotation: (90, 0, 0), size: 2.5, lit: true, blend: {blend}),"
+        );
+        let objects = [WALL, CARD, &decal].concat();
+        for camera in [FLAT, NARROW] {
+            for (light, expected) in &LIGHTS[..2] {
+                assert_fills(&shadow(camera, light, &objects), *expected);
+            }
+        }
+
+        let head_on = "Directional(direction: (0, 0, -1), shadows: true)";
+        assert_eq!(
+            shadow(NARROW, head_on, &[WALL, &decal].concat()).area(),
+            0.0
+        );
+    }
+}
+
+#[test]
 fn shadows_are_alike_at_any_scale_and_far_from_the_origin() {
     for (unit, offset) in [(1e-4, 0.0), (1e5, 0.0), (1.0, 1e7)] {
         let at = |point: [f64; 3]| {
