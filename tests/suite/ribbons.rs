@@ -280,6 +280,46 @@ fn a_beam_takes_a_new_shape_every_so_often_and_else_keeps_one() {
 }
 
 #[test]
+fn a_beam_keeps_its_shape_as_it_swings_through_every_axis() {
+    const STEPS: u32 = 180;
+
+    for axis in ["(360, 0, 0)", "(0, 360, 0)", "(0, 0, 360)"] {
+        let start = if axis == "(360, 0, 0)" {
+            "(0, 1, 0)"
+        } else {
+            "(1, 0, 0)"
+        };
+        let folder = flat(&format!(
+            r#"Beam(to: "end", jitter: 0.4, width: 0.03),
+            Group(spin: {axis}, children: [Group(name: "end", position: {start})])"#
+        ));
+        let flags = format!("--size 64x64 --fps {STEPS} --frames {}", STEPS + 1);
+        folder
+            .run(&format!("a.ron {flags} -o {{frame}}.png"))
+            .exits(0);
+
+        let lit_pixels = |frame: u32| -> Vec<(u32, u32)> {
+            let picture = folder.picture(&format!("{frame}.png"));
+            let lit = picture
+                .0
+                .enumerate_pixels()
+                .filter(|(.., pixel)| pixel[0] > 0);
+            lit.map(|(x, y, _)| (x, y)).collect()
+        };
+
+        // Two degrees move its end by 1.1 pixels. A roll of twice that moves its teeth by 0.9.
+        for frame in 1..=STEPS {
+            let before = lit_pixels(frame);
+            assert!(!before.is_empty());
+            for (x, y) in lit_pixels(frame + 1) {
+                let is_near = |old: &(u32, u32)| old.0.abs_diff(x).max(old.1.abs_diff(y)) <= 3;
+                assert!(before.iter().any(is_near), "{axis}: {x},{y} after {frame}");
+            }
+        }
+    }
+}
+
+#[test]
 fn a_wide_beam_does_not_fold_over_its_teeth() {
     let folder = flat(
         "Beam(position: (-0.9, 0, 0), to: (1.8, 0, 0), jitter: 0.1, every: 1, width: 0.4,

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use glam::{DVec2, DVec3};
+use glam::{DMat3, DQuat, DVec2, DVec3};
 
 use super::RibbonPoint;
 use crate::base::random;
@@ -32,13 +32,7 @@ impl Stage<'_> {
             return Vec::new();
         };
 
-        // Its own X keeps the shape from rolling as the beam swings, unless the beam runs along it.
-        let hints =
-            [transform.matrix3.x_axis, transform.matrix3.z_axis].map(DVec3::normalize_or_zero);
-        let hint = hints[usize::from(hints[0].dot(along).abs() > 0.9)];
-        let right = hint
-            .reject_from_normalized(along)
-            .normalize_or(along.any_orthonormal_vector());
+        let right = right_of(along, transform.matrix3);
         let sideways = |offset: DVec2| right * offset.x + along.cross(right) * offset.y;
 
         let seed = random::mix(playhead.own_seed, shape_number(beam.every, playhead));
@@ -77,6 +71,25 @@ impl Stage<'_> {
         }
         points
     }
+}
+
+/// A unit vector across a beam that runs `along` in the world, and whose own space has `axes`.
+///
+/// No such vector is continuous over all directions. This one is carried by the shortest turn from
+/// `POLE`, so it is continuous but for the one direction opposite to that.
+fn right_of(along: DVec3, axes: DMat3) -> DVec3 {
+    // Of unit length, and far from the axes and their planes, where most beams lie and swing.
+    const POLE: DVec3 = DVec3::new(6.0 / 11.0, -6.0 / 11.0, 7.0 / 11.0);
+
+    // A bolt that strikes straight down has its own X.
+    let at_pole = DQuat::from_rotation_arc(DVec3::NEG_Y, POLE) * DVec3::X;
+    let own_along = (axes.inverse() * along).normalize_or(POLE);
+    let own_right = DQuat::from_rotation_arc(POLE, own_along) * at_pole;
+
+    // An uneven scale leaves it at a slant to the beam.
+    (axes * own_right)
+        .reject_from_normalized(along)
+        .normalize_or(along.any_orthonormal_vector())
 }
 
 /// Which of its shapes it has. In a loop, `every` is rounded to a whole number of them in a lap.
