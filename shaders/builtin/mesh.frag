@@ -197,6 +197,7 @@ vec3 sv_lit(vec3 color, vec3 n, vec3 to_eye) {
     vec4 behind = sv_seen_through(roughness);
     lit += passed * behind.rgb;
     sv_cover = 1.0 - dot(passed, vec3(1.0 / 3.0)) * (1.0 - behind.a);
+    sv_fogged_already = passed * (behind.rgb - sv_fog_color.rgb);
 #endif
     return lit;
 

@@ -17,6 +17,9 @@ uniform vec2 sv_fog_range;
 
 // The alpha of an opaque fragment. It is less for glass with nothing behind it.
 float sv_cover = 1.0;
+// What glass lets through has its fog already. This is that light, less the same share of the fog's
+// colour: what the thickest fog must give back, so that only the rest of the glass is fogged.
+vec3 sv_fogged_already = vec3(0.0);
 
 #ifdef SV_DISTORTS
 // In pixels: how far this fragment moves the picture where its alpha is 1.
@@ -78,7 +81,9 @@ void sv_finish(vec4 color, float outline, bool additive, float cutoff, SvHit hit
 #elif defined(SV_FOG)
     // Added light covers nothing, and what is behind it has its fog already.
     color.rgb = mix(color.rgb, additive ? vec3(0.0) : sv_fog_color.rgb, fog * sv_fog_color.a);
-    sv_cover = mix(sv_cover, 1.0, fog * sv_fog_color.a);
+#ifdef SV_TRANSMISSION
+    color.rgb = max(color.rgb + sv_fogged_already * fog * sv_fog_color.a, 0.0);
+#endif
 #endif
 
 #if defined(SV_INDEX)

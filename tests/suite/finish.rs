@@ -153,6 +153,34 @@ fn fog_is_linear_in_the_distance_from_the_eye() {
 }
 
 #[test]
+fn what_is_seen_through_glass_is_fogged_once() {
+    // The fog hides a quarter at the pane, and a half at the wall.
+    let fields = format!("{DEEP}, lights: [], {RED_FOG}");
+    let wall = lamp(20.0, "#0f0", 1.0, "position: (0, 0, -1)");
+
+    for transmission in [1.0, 0.5] {
+        let pane = format!(
+            "Mesh(geometry: Quad(2), material: Material(transmission: {transmission}, roughness: 0))"
+        );
+        // Head on, a dielectric mirrors 4%.
+        let passed = 0.96 * transmission;
+        let own_fog = 0.25 * (1.0 - passed);
+
+        let expected = [0.5 * passed + own_fog, 0.5 * passed, 0.0];
+        render(&fields, &format!("{wall} {pane}")).shows(100, 100, shown(expected));
+
+        // The background has no fog, with or without a pane before it.
+        let folder = Folder::with(scene(&fields, &pane));
+        folder.shoot("").shows(100, 100, shown([own_fog, 0.0, 0.0]));
+        let alpha = folder.shoot("--transparent").0[(100, 100)][3];
+        assert!(
+            (f64::from(alpha) - 255.0 * (1.0 - passed)).abs() <= 1.0,
+            "{alpha}"
+        );
+    }
+}
+
+#[test]
 fn fog_reaches_sprites_and_what_shade_gives_and_fades_added_light() {
     let folder = Folder::new();
     folder.write(
