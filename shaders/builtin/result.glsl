@@ -8,6 +8,10 @@ layout(location = 2) out uvec4 sv_point;
 layout(location = 3) out uvec4 sv_direction;
 #elif !defined(SV_CASTS)
 layout(location = 0) out vec4 sv_result;
+#ifdef SV_DISTORTS
+// As `sv_haze_depths` in samples.glsl.
+layout(location = 1) out vec4 sv_haze_depth;
+#endif
 #endif
 
 // Its alpha is how much it hides at its thickest.
@@ -24,6 +28,8 @@ vec3 sv_fogged_already = vec3(0.0);
 #ifdef SV_DISTORTS
 // In pixels: how far this fragment moves the picture where its alpha is 1.
 vec2 sv_push = vec2(0.0);
+// How the depth changes from one pixel to the next.
+vec2 sv_depth_slope = vec2(0.0);
 
 vec2 sv_on_screen(vec3 position) {
     vec4 clip = sv_eye_to_clip * vec4(position, 1.0);
@@ -35,6 +41,7 @@ void sv_push_away(vec3 position, vec3 middle, float strength) {
     vec2 away = sv_on_screen(position) - sv_on_screen(middle);
     float pixels = strength * sv_resolution().y;
     sv_push = away * pixels / max(length(away), 2.0 * abs(pixels) + 1e-6);
+    sv_depth_slope = vec2(dFdx(gl_FragCoord.z), dFdy(gl_FragCoord.z));
 }
 #endif
 
@@ -95,7 +102,13 @@ void sv_finish(vec4 color, float outline, bool additive, float cutoff, SvHit hit
 #elif defined(SV_CASTS)
 #elif defined(SV_DISTORTS)
     // With no alpha, shifts add up.
-    sv_result = vec4(sv_push * color.a, 0.0, 0.0);
+    vec2 shift = sv_push * color.a;
+    sv_result = vec4(shift, 0.0, 0.0);
+
+    // Haze that lies on a floor fetches nearer parts of that floor, so its plane is followed to
+    // there, and one pixel farther for the samples.
+    float rise = max(dot(shift, sv_depth_slope), 0.0) + dot(abs(sv_depth_slope), vec2(1.0));
+    sv_haze_depth = vec4(1.0 - gl_FragCoord.z + rise, 1.0, 0.0, 0.0) * length(shift);
 #elif defined(SV_BLENDED)
     // Premultiplied, so that additive and covering sprites can share a draw call.
     sv_result = vec4(color.rgb * color.a, additive ? 0.0 : color.a * sv_cover);

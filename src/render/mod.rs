@@ -174,7 +174,7 @@ impl Renderer {
                 canvas,
             };
             draw_calls += distort_pass.run(device, list)?;
-            shifts = Some(canvas.color());
+            shifts = Some(distort_pass);
         }
 
         let samples = targets.scene.color();

@@ -86,14 +86,14 @@ impl Targets {
         })
     }
 
-    /// For how far `Distort` moves each pixel. It is made when it is first needed.
+    /// For how far `Distort` moves each pixel, and at what depth. It is made when it is first needed.
     pub fn shifts(&self, gl: &Gl) -> Outcome<&Canvas> {
         get_or_make(&self.shifts, || {
             Canvas::new(
                 gl,
                 self.drawn_size(),
                 TextureLayout::PLAIN,
-                &[TexelFormat::RgFloat],
+                &[TexelFormat::RgFloat; 2],
             )
         })
     }

@@ -209,6 +209,38 @@ fn distortions_shift_the_picture_by_strength_times_alpha_and_add_up() {
 }
 
 #[test]
+fn what_is_in_front_of_a_distortion_is_neither_moved_nor_copied() {
+    // Its edges run through pixels, so that their samples lie on both sides of the haze.
+    let pole = "Mesh(geometry: Quad((0.05, 1)), position: (0.5, 0, 1), rotation: (0, 0, 10),
+        material: Material(unlit: true)),";
+    let haze = "Billboard(size: 2, blend: Distort(0.05)),";
+
+    for (fields, flags) in [
+        ("", ""),
+        ("", "--msaa 1"),
+        ("bloom: (1, 0.5),", "--supersample 2"),
+    ] {
+        let shoot =
+            |objects: &str| Folder::with(scene(&[fields, FLAT].concat(), objects)).shoot(flags);
+        assert!(
+            shoot(&[pole, haze].concat()) == shoot(pole),
+            "{fields} {flags}"
+        );
+    }
+}
+
+#[test]
+fn a_distortion_that_lies_on_a_floor_moves_the_nearer_parts_of_it() {
+    // From 30 degrees above, the stripe is 30 pixels over the middle and 4 high. The haze starts at
+    // 35 pixels, and pushes by 20.
+    let camera = "cameras: [Camera(position: (0, 5, 8.66), projection: Orthographic(2))]";
+    let stripe = "Mesh(geometry: Plane((0.1, 0.08)), position: (0, 0, -0.6), material: Material(unlit: true)),";
+    let wave = "Mesh(geometry: Band(inner: (0.7, 0), outer: (1.8, 0)),
+        material: Material(blend: Distort(0.1)))";
+    render(camera, &[stripe, wave].concat()).shows(100, 50, WHITE);
+}
+
+#[test]
 fn a_lit_sprite_takes_light_and_shadow() {
     let sun = |direction: &str| {
         format!(

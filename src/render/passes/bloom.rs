@@ -5,6 +5,7 @@
 
 use glam::Vec2;
 
+use super::DistortPass;
 use crate::base::error::Outcome;
 use crate::gl::{DrawCall, GpuTexture, Sampling};
 use crate::render::device::Device;
@@ -26,8 +27,8 @@ const FIRST_DEVIATION: f32 = 1.8;
 
 pub(in crate::render) struct BloomPass<'a> {
     pub samples: &'a GpuTexture,
-    /// How far each pixel has moved, if any has.
-    pub shifts: Option<&'a GpuTexture>,
+    /// The pass that has moved pixels, if any has.
+    pub shifts: Option<DistortPass<'a>>,
     /// At least two.
     pub levels: &'a [BloomLevel],
     pub bloom: Bloom,
@@ -99,7 +100,7 @@ impl<'a> BloomPass<'a> {
 
         let uniforms = program.select();
         if let Some(shifts) = self.shifts {
-            uniforms.texture("sv_shifts", shifts, None);
+            shifts.give_to(&uniforms);
         }
         uniforms
             .texture("sv_samples", self.samples, None)

@@ -3,12 +3,13 @@
 
 use crate::base::error::Outcome;
 use crate::draws::DrawList;
-use crate::gl::{Framebuffer, Pipeline};
+use crate::gl::{Framebuffer, Pipeline, Uniforms};
 use crate::render::device::Device;
 use crate::render::keys::PassKind;
 use crate::render::painter::{ObjectFilter, Painter};
 use crate::render::targets::Canvas;
 
+#[derive(Clone, Copy)]
 pub(in crate::render) struct DistortPass<'a> {
     /// For its depth.
     pub scene: &'a Framebuffer,
@@ -34,5 +35,16 @@ impl DistortPass<'_> {
         painter.keep_opaque_depth()?;
         painter.draw_layer(&list.distorting, pipeline)?;
         Ok(painter.draw_calls())
+    }
+
+    /// Binds what `samples.glsl` needs to shift the picture, once this has run.
+    pub(super) fn give_to(self, uniforms: &Uniforms) {
+        let colors = &self.canvas.framebuffer.colors;
+        for (name, texture) in ["sv_shifts", "sv_haze_depths"].into_iter().zip(colors) {
+            uniforms.texture(name, texture, None);
+        }
+        if let Some(depth) = &self.scene.depth {
+            uniforms.texture("sv_sample_depths", depth, None);
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use glam::Vec2;
 
+use super::DistortPass;
 use super::bloom::Glow;
 use crate::base::error::Outcome;
 use crate::gl::{DrawCall, Framebuffer, GpuTexture, Sampling};
@@ -35,8 +36,8 @@ impl ResolvePass<'_> {
 pub(in crate::render) struct FinishPass<'a> {
     /// A whole number of times as large as the target.
     pub samples: &'a GpuTexture,
-    /// How far each pixel has moved, if any has.
-    pub shifts: Option<&'a GpuTexture>,
+    /// The pass that has moved pixels, if any has.
+    pub shifts: Option<DistortPass<'a>>,
     pub glow: Option<Glow<'a>>,
     pub target: &'a Framebuffer,
     /// None for an opaque picture.
@@ -61,7 +62,7 @@ impl FinishPass<'_> {
 
         let uniforms = program.select();
         if let Some(shifts) = self.shifts {
-            uniforms.texture("sv_shifts", shifts, None);
+            shifts.give_to(&uniforms);
         }
         if let Some(Glow { texture, pixels }) = self.glow {
             let sampler = device.resources.sampler(Sampling::BILINEAR)?;
