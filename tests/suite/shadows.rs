@@ -162,6 +162,36 @@ fn a_huge_floor_and_a_huge_wall_keep_a_shadow_sharp_without_perspective() {
     assert_fills(&shadow(camera, SUN, &objects), [130, 83, 170, 117]);
 }
 
+/// Sees as much of z = 0 as `FLAT` does, from this far.
+fn long_lens(distance: f64) -> String {
+    let fov = 2.0 * distance.recip().atan().to_degrees();
+    format!("cameras: [Camera(position: (0, 0, {distance}), projection: Perspective({fov}))]")
+}
+
+#[test]
+fn a_long_lens_keeps_a_shadow_sharp() {
+    for distance in [25.0, 120.0, 1000.0] {
+        for (light, expected) in LIGHTS {
+            let shadow = shadow(&long_lens(distance), light, &[WALL, CARD].concat());
+            assert_fills(&shadow, expected);
+        }
+    }
+}
+
+#[test]
+fn a_long_lens_loses_no_shadow_of_things_that_are_far_apart_in_depth() {
+    // A second card, 30 units before the wall, has its left half in the shadow of a third.
+    let objects = format!(
+        "{WALL} {CARD} Mesh(geometry: Quad(0.4), position: (0, 0.5, 30)),
+        Mesh(geometry: Quad(0.4), position: (-1.2, 0.5, 31))"
+    );
+    let shadow = shadow(&long_lens(120.0), SUN, &objects);
+
+    // At three quarters of the distance a unit is 133 pixels.
+    shadow.shows(150, 100, WHITE).shows(100, 100, BLACK);
+    shadow.shows(85, 33, WHITE).shows(115, 33, BLACK);
+}
+
 #[test]
 fn a_cutout_has_its_holes_in_its_shadow() {
     let folder = Folder::new();

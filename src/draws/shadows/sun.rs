@@ -17,6 +17,9 @@ use crate::scene::camera::{Camera, FittedPlanes, Projection};
 const NEAREST: f64 = 0.3;
 /// From there they reach through so many doublings, and fade in the last. So has `shadows.glsl`.
 const DOUBLINGS: f64 = 9.0;
+/// A lens is long if half the diagonal of its view is less than this at a depth of 1. In a picture
+/// of 16:9 that is a `fov` below 16 degrees.
+const LONG_LENS: f64 = 0.28;
 
 /// A member, as the light and the eye see it.
 struct Sighted {
@@ -45,7 +48,7 @@ impl ShadowPlan {
 
         // The width of a texel that a point needs is its depth times the first, or else the second.
         let (per_depth, finest) = if view.is_perspective() {
-            let per_depth = texel_per_depth(view);
+            let per_depth = sun.fitting_texel_per_depth();
             (per_depth, per_depth * NEAREST * view.camera.distance())
         } else {
             let needed = sun.needed(sun.depths.clone()).longer_side();
@@ -83,9 +86,20 @@ fn nearest_share() -> f64 {
     (-1.0 - MIXED).exp2()
 }
 
-/// The width of a texel at which what a map serves fits into it, over its greatest depth.
+/// The width of a texel that keeps a shadow's edge a few pixels wide, over its depth. Through a long
+/// lens it shrinks with the pixels.
 pub(super) fn texel_per_depth(view: &View) -> f64 {
+    // Finer texels would be lost in the rounding of positions, which are single floats.
+    const LEAST_SHARE: f64 = 1.0 / 256.0;
+
     let half_diagonal = half_size(view, 1.0).length();
+    let share = (half_diagonal / LONG_LENS).clamp(LEAST_SHARE, 1.0);
+    share * whole_view_texel(half_diagonal.max(LONG_LENS))
+}
+
+/// The width of a texel at which all of the view that a map serves fits into it, over its greatest
+/// depth. `half_diagonal` is that of the view at a depth of 1.
+fn whole_view_texel(half_diagonal: f64) -> f64 {
     let longest_slant = (1.0 - nearest_share()).hypot((1.0 + nearest_share()) * half_diagonal);
     longest_slant.max(2.0 * half_diagonal) / USABLE
 }
@@ -160,6 +174,31 @@ impl<'a> Sun<'a> {
             planes: planes(members, view, &depths, along),
             depths,
         }
+    }
+
+    /// As `texel_per_depth`, or as much wider as it takes for every shadow in view to fit its map.
+    /// The view of a long lens is far deeper than it is wide, so a map cannot hold all of it.
+    fn fitting_texel_per_depth(&self) -> f64 {
+        let sharp = texel_per_depth(self.view);
+        let whole = whole_view_texel(half_size(self.view, 1.0).length());
+        if sharp >= whole {
+            return whole;
+        }
+
+        let mut near = f64::INFINITY;
+        let mut far = 0.0_f64;
+        for one in &self.sighted {
+            near = near.min(one.depths.start.max(0.0));
+            far = far.max(one.depths.end);
+        }
+        if near > far || far.is_infinite() {
+            return whole;
+        }
+
+        // No map needs more than this part of the plane, and none that is used is for a smaller depth.
+        let side = self.needed(near..far).longer_side();
+        let least_depth = near.max(NEAREST * self.view.camera.distance());
+        (side / USABLE / least_depth).max(sharp).min(whole)
     }
 
     /// The part of the light's plane in which something may be shadowed at these depths of the view.
