@@ -275,6 +275,34 @@ impl Peak {
 }
 
 impl Emitter {
+    /// Whether it is sure that nothing is left of its particles from this time of its clock on.
+    pub fn is_over_by(&self, time: f64) -> bool {
+        let Schedule {
+            rate,
+            bursts,
+            start,
+            stop,
+            prewarm,
+        } = &self.schedule;
+
+        let mut last_birth = if rate.is_zero() {
+            f64::NEG_INFINITY
+        } else {
+            *stop
+        };
+        for burst in bursts {
+            let last = if burst.every.is_some() {
+                *stop
+            } else {
+                start + burst.time
+            };
+            last_birth = last_birth.max(last);
+        }
+
+        // In a loop, `prewarm` may move the births to any part of the lap.
+        *prewarm == 0.0 && last_birth + self.spec.horizon() <= time
+    }
+
     /// `lap` is that of its loop.
     pub fn peak(&self, lap: Option<f64>) -> Peak {
         let mut peak = Peak::default();

@@ -10,7 +10,7 @@ use super::material::Material;
 use super::picture::SpritePicture;
 use super::placement::Placement;
 use super::playback::Playback;
-use super::ribbon::{Beam, Trail};
+use super::ribbon::{Beam, RibbonLook, Trail};
 use super::sprite::Look;
 use crate::asset::convexity::Convexity;
 use crate::asset::mesh::{Mesh, Topology};
@@ -102,6 +102,17 @@ impl Body {
             .into_iter()
             .chain(self.generations().filter_map(ParticleSpec::mesh));
         bodies.flat_map(|body| body.parts.iter())
+    }
+
+    /// Its own, or the trails of its particles.
+    pub fn ribbons(&self) -> impl Iterator<Item = &RibbonLook> {
+        let own = match self {
+            Self::Trail(trail) => Some(&trail.ribbon),
+            Self::Beam(beam) => Some(&beam.ribbon),
+            _ => None,
+        };
+        let trails = self.generations().filter_map(|spec| spec.trail.as_ref());
+        own.into_iter().chain(trails.map(|trail| &trail.ribbon))
     }
 
     /// Of its sprites and its ribbons.

@@ -274,6 +274,42 @@ fn what_does_not_close_in_a_loop_is_named() {
             r#"Point(color: [(0, "red"), (2, "blue")])"#,
             "the keys of `color`",
         ),
+        (
+            r#"Emitter(geometry: Box(), material: Material(color: [(0, "red"), (2, "blue")]))"#,
+            "the keys of `color`",
+        ),
+        (
+            r#"Emitter(geometry: Box(), material: "m")"#,
+            "the keys of `specular`",
+        ),
+        (
+            r#"Emitter(geometry: Box(), material: Material(texture: Flipbook(atlas: "a", fps: 3)))"#,
+            "the flipbook",
+        ),
+        (
+            "Emitter(dissolve: Dissolve([(0, 0), (2, 0.8)]))",
+            "the keys of `amount`",
+        ),
+        (
+            "Emitter(blend: Distort([(0, 0), (2, 0.1)]))",
+            "the keys of `strength`",
+        ),
+        (
+            "Emitter(trail: Trail(width: [(0, 0), (2, 1)]))",
+            "the keys of `width`",
+        ),
+        (
+            "Emitter(trail: Trail(uv_scroll: (0.25, 0)))",
+            "the `uv_scroll`",
+        ),
+        (
+            r#"Emitter(trail: Trail(sprite: Flipbook(atlas: "a", fps: 3)))"#,
+            "the flipbook",
+        ),
+        (
+            "Emitter(on_death: Spawn(count: 1, emitter: Emitter(trail: Trail(width: [(0, 0), (2, 1)]))))",
+            "the keys of `width`",
+        ),
     ] {
         let found = warnings(object);
         assert!(
@@ -291,6 +327,9 @@ fn what_does_not_close_in_a_loop_is_named() {
         "Billboard(size: [(0, 1), (2, 3)], visible: false)",
         r##"Billboard(scale: [(0, 0), (1, 3)], color: [(0, "white"), (1, "#fff0")])"##,
         "Group(spin: (0, 100, 0))",
+        r#"Emitter(size: [(0, 1), (2, 3)], sprite: Flipbook(atlas: "a", fps: 3))"#,
+        "Emitter(trail: Trail(uv_scroll: (0.5, 0), width_over_life: [(0, 1), (1, 0)]))",
+        "Emitter(stop: 0.5, lifetime: 1, dissolve: Dissolve([(0, 0), (2, 0.8)]))",
         "Billboard(size: [(0, 1), (1, 3)], delay: 1, duration: 1)",
         r#"Point(intensity: [(0, 0), (1, 3), (2, 0)], color: [(0, "red"), (2, "blue")])"#,
     ] {

@@ -139,26 +139,22 @@ impl ParticleFields {
     }
 
     fn stated_for_sprites(&self) -> impl Iterator<Item = Span> {
-        fn span<T>(field: &Field<T>) -> Option<Span> {
-            field.is_stated.then_some(field.span)
-        }
-
         let Self {
             look, appearance, ..
         } = self;
         let spans = [
-            span(&look.paint.blend),
-            span(&look.paint.filter),
-            span(&look.paint.dissolve),
-            span(&look.paint.shader),
-            span(&look.units),
-            span(&look.anchor),
-            span(&look.lit),
-            span(&appearance.sprite),
-            span(&appearance.facing),
-            span(&appearance.aspect),
-            span(&appearance.stretch),
-            span(&appearance.soft),
+            look.paint.blend.stated_span(),
+            look.paint.filter.stated_span(),
+            look.paint.dissolve.stated_span(),
+            look.paint.shader.stated_span(),
+            look.units.stated_span(),
+            look.anchor.stated_span(),
+            look.lit.stated_span(),
+            appearance.sprite.stated_span(),
+            appearance.facing.stated_span(),
+            appearance.aspect.stated_span(),
+            appearance.stretch.stated_span(),
+            appearance.soft.stated_span(),
         ];
         spans.into_iter().flatten()
     }

@@ -19,12 +19,18 @@ record! {
 }
 
 impl ChildrenFields {
+    /// Of the next generation.
+    pub fn emitters(&self) -> impl Iterator<Item = &ChildEmitter> {
+        let lists = [&self.on_death, &self.on_bounce, &self.while_alive];
+        let spawns = lists.into_iter().flat_map(|spawns| &spawns.0);
+        spawns.filter_map(|spawn| spawn.emitter.get().ok())
+    }
+
     /// How many generations follow.
     pub(super) fn depth(&self) -> usize {
-        let spawns = [&self.on_death, &self.on_bounce, &self.while_alive];
-        let children = spawns.into_iter().flat_map(|spawns| &spawns.0);
-        let depths =
-            children.filter_map(|spawn| Some(spawn.emitter.get().ok()?.particles.children.depth()));
+        let depths = self
+            .emitters()
+            .map(|child| child.particles.children.depth());
         depths.max().map_or(0, |depth| depth + 1)
     }
 

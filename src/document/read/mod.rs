@@ -109,6 +109,11 @@ impl<T> Deref for Field<T> {
 }
 
 impl<T> Field<T> {
+    /// None for a default.
+    pub fn stated_span(&self) -> Option<Span> {
+        self.is_stated.then_some(self.span)
+    }
+
     /// Its own span if it is stated, and else that of `other`.
     pub fn span_or<U>(&self, other: &Field<U>) -> Span {
         if self.is_stated {

@@ -9,7 +9,9 @@ use super::objects::Written;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::span::Span;
 use crate::base::time;
-use crate::document::{self, KeysMode, Kinds, MaterialUse, Playhead, StatedTrack, spelling};
+use crate::document::{
+    self, KeysMode, Kinds, MaterialUse, ParticleFields, Playhead, StatedTrack, spelling,
+};
 use crate::scene::Scene;
 use crate::scene::camera::{CameraSpec, Mount};
 use crate::scene::clock::Reading;
@@ -187,6 +189,40 @@ fn are_alike(a: &DAffine3, b: &DAffine3, radius: f64) -> bool {
     !misses.any(|is_missed| is_missed) && a.translation.distance(b.translation) <= CLOSE * radius
 }
 
+/// None for a material that is written in place.
+fn tracks_of_named<'a>(material: &Option<MaterialUse>, part: &'a Part) -> &'a [StatedTrack] {
+    match material {
+        Some(MaterialUse::Named(name)) => part.tracks_of_material(name),
+        _ => &[],
+    }
+}
+
+/// Adds those that all live particles follow, in every generation. The rest are read at a birth,
+/// and change no particle that is already there.
+fn add_tracks_of_particles<'a>(
+    particles: &ParticleFields,
+    part: &'a Part,
+    tracks: &mut Vec<&'a StatedTrack>,
+) {
+    let paint = &particles.look.paint;
+    let appearance = &particles.appearance;
+    let spans = [
+        paint.blend.stated_span(),
+        paint.dissolve.stated_span(),
+        paint.shader.stated_span(),
+        appearance.material.stated_span(),
+        appearance.trail.stated_span(),
+    ];
+    for span in spans.into_iter().flatten() {
+        tracks.extend(part.tracks_in(span));
+    }
+    tracks.extend(tracks_of_named(&appearance.material, part));
+
+    for child in particles.children.emitters() {
+        add_tracks_of_particles(&child.particles, part, tracks);
+    }
+}
+
 /// One object that is present at the end of its lap.
 struct Subject<'a> {
     scene: &'a Scene,
@@ -254,16 +290,21 @@ impl Subject<'_> {
         self.check_motion(start, end);
         self.check_clip(start, end);
 
-        // Otherwise only where it is matters, to what it carries or steers.
-        let shows = self.shows();
+        // Otherwise only where it is matters, to what it carries, steers or will give birth to.
+        let shows = match self.body() {
+            Body::Emitter(emitter) => self.shows() && !emitter.is_over_by(end.time),
+            _ => self.shows(),
+        };
 
-        // What particles read at their births changes no particle that is already there.
-        let is_emitter = matches!(self.body(), Body::Emitter(_));
-        for stated in self.tracks() {
+        let is_placement = |stated: &&StatedTrack| PLACEMENT.contains(&stated.field.name);
+        let mut tracks: Vec<&StatedTrack> = self.own_tracks().filter(is_placement).collect();
+        if shows {
+            let of_look = self.tracks_of_look().into_iter();
+            tracks.extend(of_look.filter(|stated| !is_placement(stated)));
+        }
+        for stated in tracks {
             let name = stated.field.name;
-            let is_seen =
-                PLACEMENT.contains(&name) || (shows && (!is_emitter || name == "uniforms"));
-            if is_seen && !track_closes(stated, start, end) {
+            if !track_closes(stated, start, end) {
                 self.warn(
                     stated.span,
                     &format!("the keys of `{name}`"),
@@ -344,60 +385,63 @@ impl Subject<'_> {
         }
     }
 
-    /// Its own and its named material's, without its children's.
-    fn tracks(&self) -> impl Iterator<Item = &StatedTrack> {
+    /// Those that are written in it, without its children's.
+    fn own_tracks(&self) -> impl Iterator<Item = &StatedTrack> {
         let Written { object, part } = self.written;
         let children = &object.common().children;
         let is_own =
             |stated: &&StatedTrack| !(children.is_stated && children.span.holds(stated.span));
+        part.tracks_in(object.origin().span).iter().filter(is_own)
+    }
 
-        let mut of_material = &[][..];
-        if let document::Object::Mesh(mesh) = object
-            && let Some(MaterialUse::Named(name)) = &*mesh.material
-        {
-            of_material = part.tracks_of_material(name);
+    /// Those that change how it looks at once, with those of the materials that it names.
+    fn tracks_of_look(&self) -> Vec<&StatedTrack> {
+        let Written { object, part } = self.written;
+        let mut tracks = Vec::new();
+        match object {
+            document::Object::Emitter(emitter) => {
+                add_tracks_of_particles(&emitter.particles, part, &mut tracks);
+            }
+            document::Object::Mesh(mesh) => {
+                tracks.extend(self.own_tracks());
+                tracks.extend(tracks_of_named(&mesh.material, part));
+            }
+            _ => tracks.extend(self.own_tracks()),
         }
-        let own = part.tracks_in(object.origin().span).iter().filter(is_own);
-        own.chain(of_material)
+        tracks
     }
 
     fn scrolls(&self) -> impl Iterator<Item = DVec2> {
-        let of_ribbon = match self.body() {
-            Body::Trail(trail) => Some(trail.ribbon.uv_scroll),
-            Body::Beam(beam) => Some(beam.ribbon.uv_scroll),
-            _ => None,
-        };
+        let of_ribbons = self.body().ribbons().map(|ribbon| ribbon.uv_scroll);
         let materials = self
             .body()
             .mesh_parts()
             .filter_map(|part| part.material.keyed.as_ref());
         materials
             .map(|material| *material.uv_scroll)
-            .chain(of_ribbon)
+            .chain(of_ribbons)
     }
 
     /// Those that play by its clock.
     fn pictures(&self) -> Vec<&SpritePicture> {
         let mut pictures = Vec::new();
         let mut shaders: Vec<&Shader> = Vec::new();
-        let mut looks = Vec::new();
+
+        // The sprite of a particle plays by that particle's age.
+        let mut looks: Vec<&Look> = self.body().ribbons().map(|ribbon| &ribbon.look).collect();
         match self.body() {
-            Body::Billboard(_) | Body::Trail(_) | Body::Beam(_) => {
-                looks.extend(self.body().looks())
-            }
+            Body::Billboard(billboard) => looks.push(&billboard.look),
             Body::Points(points) => {
                 looks.push(&points.look);
                 pictures.extend(points.own.iter().filter_map(|own| own.picture.as_ref()));
             }
-            Body::Mesh(mesh) => {
-                for part in mesh.parts.iter() {
-                    pictures.extend(part.material.picture.iter().map(|tiled| &tiled.picture));
-                    shaders.extend(part.material.shader.as_deref());
-                }
-            }
             _ => {}
         }
 
+        for part in self.body().mesh_parts() {
+            pictures.extend(part.material.picture.iter().map(|tiled| &tiled.picture));
+            shaders.extend(part.material.shader.as_deref());
+        }
         for look in looks {
             pictures.push(&look.picture);
             shaders.extend(self.scene.sprite_classes[look.class].shader.as_deref());
