@@ -310,6 +310,14 @@ fn what_does_not_close_in_a_loop_is_named() {
             "Emitter(on_death: Spawn(count: 1, emitter: Emitter(trail: Trail(width: [(0, 0), (2, 1)]))))",
             "the keys of `width`",
         ),
+        (
+            "Group(delay: 1.5, duration: 1, children: [Mesh(geometry: Box()), Billboard()])",
+            "the time span of `group#1`",
+        ),
+        (
+            "Group(children: [Billboard(delay: 1)])",
+            "the time span of `billboard#2`",
+        ),
     ] {
         let found = warnings(object);
         assert!(
@@ -327,6 +335,9 @@ fn what_does_not_close_in_a_loop_is_named() {
         "Billboard(size: [(0, 1), (2, 3)], visible: false)",
         r##"Billboard(scale: [(0, 0), (1, 3)], color: [(0, "white"), (1, "#fff0")])"##,
         "Group(spin: (0, 100, 0))",
+        "Group(delay: 1.5, duration: 1, children: [Emitter(), Trail(), Billboard(duration: 0.5)])",
+        r##"Billboard(delay: 1, color: [(0, "white"), (1, "#fff0")])"##,
+        "Billboard(delay: 2)",
         r#"Emitter(size: [(0, 1), (2, 3)], sprite: Flipbook(atlas: "a", fps: 3))"#,
         "Emitter(trail: Trail(uv_scroll: (0.5, 0), width_over_life: [(0, 1), (1, 0)]))",
         "Emitter(stop: 0.5, lifetime: 1, dissolve: Dissolve([(0, 0), (2, 0.8)]))",

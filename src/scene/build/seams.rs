@@ -98,6 +98,33 @@ pub(super) fn warn(scene: &Scene, own: &Part, written: &[Written]) {
             subject.check();
         }
     }
+    warn_of_cuts(scene, &subjects);
+}
+
+/// Of what vanishes at the seam, because a `delay` keeps it from the start of the lap. The warning
+/// is at the topmost such `delay`.
+fn warn_of_cuts(scene: &Scene, subjects: &[Option<Subject>]) {
+    let mut is_cut = vec![false; subjects.len()];
+    for subject in subjects.iter().flatten().rev() {
+        if subject.seam.start.reading.is_present || !subject.seam.last.is_present {
+            continue;
+        }
+        if !is_cut[subject.number] && !subject.vanishes_with_its_clock() {
+            continue;
+        }
+
+        let object = &scene.objects[subject.number];
+        let parent = object.parent.filter(|_| object.clock.lap.is_none());
+        match parent.and_then(|parent| subjects[parent].as_ref()) {
+            Some(parent) if !parent.seam.start.reading.is_present => is_cut[parent.number] = true,
+            _ => {
+                let hint = "it is there at the end of the lap and not at the start: give it a \
+                            `duration` that ends within the lap";
+                let delay = &subject.written.object.common().delay;
+                subject.warn(delay.span, "the time span", "does", hint);
+            }
+        }
+    }
 }
 
 /// None for an object that is in no loop.
@@ -245,6 +272,16 @@ impl Subject<'_> {
         let Seam { start, end, .. } = self.seam;
         let shows_at_start = start.reading.is_present && self.has_substance(start);
         self.scene.objects[self.number].visible && (shows_at_start || self.has_substance(end))
+    }
+
+    /// Whether it is seen at the end of the lap, and would go if its clock were set back. Particles
+    /// and trails live on from the lap before, and cameras may take turns.
+    fn vanishes_with_its_clock(&self) -> bool {
+        !matches!(
+            self.body(),
+            Body::Emitter(_) | Body::Trail(_) | Body::Camera
+        ) && self.scene.objects[self.number].visible
+            && self.has_substance(self.seam.end)
     }
 
     fn has_substance(&self, side: Side) -> bool {
