@@ -240,6 +240,53 @@ fn a_distortion_that_lies_on_a_floor_moves_the_nearer_parts_of_it() {
     render(camera, &[stripe, wave].concat()).shows(100, 50, WHITE);
 }
 
+/// What `check` says of a scene that it accepts.
+fn warnings(fields: &str, objects: &str) -> String {
+    let folder = Folder::with(scene(fields, objects));
+    folder.write("a.frag", "vec4 shade(Fragment f) { return f.color.rrrr; }");
+    folder.run("check a.ron").exits(0).stderr
+}
+
+#[track_caller]
+fn assert_warns_once(fields: &str, objects: &str, words: &str) {
+    let found = warnings(fields, objects);
+    assert!(
+        found.contains(words) && found.matches("warning").count() == 1,
+        "{objects}: {found}"
+    );
+}
+
+#[test]
+fn what_a_distortion_has_no_use_for_gets_a_warning() {
+    for kind in [
+        "Emitter(",
+        "Billboard(",
+        "Points(points: [(0, 0, 0)],",
+        "Trail(",
+    ] {
+        let object = |more: &str| format!("{kind} blend: Distort(0.1), {more})");
+        assert_warns_once(
+            FLAT,
+            &object(r#"color: "red""#),
+            "only the alpha of `color`",
+        );
+        assert_warns_once(FLAT, &object("intensity: 3"), "`intensity` does nothing");
+        assert_warns_once(FLAT, &object("order: 2"), "`order` does nothing");
+
+        for used in [
+            r##"color: [(0, "#fff8"), (1, "#0000")]"##,
+            r#"color: "red", intensity: 3, shader: Shader(fragment: "a.frag")"#,
+        ] {
+            assert_eq!(warnings(FLAT, &object(used)), "");
+        }
+    }
+
+    let glowing = quad("blend: Distort(0.1), brightness: 2");
+    assert_warns_once(FLAT, &glowing, "`brightness` does nothing");
+    let with_trail = r#"Emitter(blend: Distort(0.1), color: "red", order: 1, trail: Trail())"#;
+    assert_eq!(warnings(FLAT, with_trail), "");
+}
+
 #[test]
 fn a_lit_sprite_takes_light_and_shadow() {
     let sun = |direction: &str| {

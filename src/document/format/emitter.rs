@@ -4,7 +4,7 @@ use super::forces::{Floor, Force};
 use super::keys::Ease;
 use super::launch::{LaunchFields, Space};
 use super::object::ObjectFields;
-use super::paint::SpriteFields;
+use super::paint::{SpriteFields, has_hue, warn_of_unseen_light};
 use super::particle_look::ParticleLookFields;
 use super::prelude::*;
 use super::spawn::ChildrenFields;
@@ -120,6 +120,7 @@ impl ParticleFields {
             look, appearance, ..
         } = self;
         look.paint.check_soft(&appearance.soft, report);
+        self.check_distortion(report);
 
         let on_bounce = &self.children.on_bounce;
         if !on_bounce.0.is_empty() && !matches!(*self.motion.floor, Some(Floor::Bounce(_))) {
@@ -136,6 +137,35 @@ impl ParticleFields {
                 );
             }
         }
+    }
+
+    fn check_distortion(&self, report: &Report) {
+        // A trail takes its particle's light, and a child may take its colour.
+        let appearance = &self.appearance;
+        if !self.look.paint.shows_only_alpha() || appearance.trail.is_some() {
+            return;
+        }
+        let is_inherited = self.children.emitters().any(|child| *child.inherit_color);
+
+        let ParticleLookFields {
+            color,
+            color_over_life,
+            intensity,
+            intensity_over_life,
+            ..
+        } = appearance;
+        let is_tinted = color.has_hue() && !is_inherited;
+        let is_tinted_over_life = color_over_life.0.as_ref().is_some_and(has_hue);
+        let fields = [
+            ("color", is_tinted.then_some(color.span)),
+            (
+                "color_over_life",
+                is_tinted_over_life.then_some(color_over_life.span),
+            ),
+            ("intensity", intensity.stated_span()),
+            ("intensity_over_life", intensity_over_life.stated_span()),
+        ];
+        warn_of_unseen_light(&fields, report);
     }
 
     fn stated_for_sprites(&self) -> impl Iterator<Item = Span> {

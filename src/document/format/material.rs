@@ -1,6 +1,6 @@
 //! Materials and bump maps.
 
-use super::paint::{BlendUse, Dissolve, Filter};
+use super::paint::{BlendUse, Dissolve, Filter, has_hue, warn_of_unseen_light};
 use super::prelude::*;
 use super::shader::Shader;
 use super::sprite::{ImagePath, Sprite};
@@ -135,6 +135,19 @@ impl Material {
         if self.transmission.is_stated && !self.blend.mode.covers() {
             let message = format!("`transmission` cannot go with `{:?}`", self.blend.mode);
             report.error(self.transmission.span, message);
+        }
+
+        if self.blend.shows_only_alpha(&self.shader) {
+            let fields = [
+                ("color", has_hue(&self.color).then_some(self.color.span)),
+                ("emissive", self.emissive.stated_span()),
+                ("brightness", self.brightness.stated_span()),
+                ("specular", self.specular.stated_span()),
+                ("shininess", self.shininess.stated_span()),
+                ("metallic", self.metallic.stated_span()),
+                ("roughness", self.roughness.stated_span()),
+            ];
+            warn_of_unseen_light(&fields, report);
         }
 
         let moves_uvs =

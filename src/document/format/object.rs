@@ -196,6 +196,7 @@ record! {
 impl Billboard {
     fn check(&self, report: &Report) {
         self.look.paint.check_soft(&self.soft, report);
+        self.look.paint.check_tint(&self.tint, report);
         if *self.on_top && *self.soft > 0.0 {
             report.error(self.soft.span, "`soft` cannot go with `on_top`");
         }
@@ -291,6 +292,7 @@ record! {
 
 impl Points {
     fn check(&self, report: &Report) {
+        self.look.paint.check_tint(&self.tint, report);
         if self.points.is_some() == self.file.is_some() {
             report.error(self.file.span, "`Points` takes either `points` or `file`");
         }

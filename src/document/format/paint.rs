@@ -2,6 +2,7 @@
 
 use super::prelude::*;
 use super::shader::Shader;
+use crate::base::span::Span;
 
 record! {
     /// The colour of a billboard, of points or of a ribbon.
@@ -34,6 +35,20 @@ record! {
 }
 
 impl PaintFields {
+    pub(super) fn shows_only_alpha(&self) -> bool {
+        self.blend.shows_only_alpha(&self.shader)
+    }
+
+    pub(super) fn check_tint(&self, tint: &TintFields, report: &Report) {
+        if self.shows_only_alpha() {
+            let fields = [
+                ("color", has_hue(&tint.color).then_some(tint.color.span)),
+                ("intensity", tint.intensity.stated_span()),
+            ];
+            warn_of_unseen_light(&fields, report);
+        }
+    }
+
     pub(super) fn check_soft(&self, soft: &Field<f64>, report: &Report) {
         if **soft > 0.0 && !self.blend.mode.is_blended() {
             report.error(
@@ -141,6 +156,40 @@ pub(crate) struct BlendUse {
     pub mode: Blend,
     /// In picture heights. It is 0 for any other than `Distort`.
     pub distortion: Keyed<f64>,
+}
+
+impl BlendUse {
+    /// Whether light and colour are lost on it. A fragment shader may make its alpha of them.
+    pub(super) fn shows_only_alpha(&self, shader: &Option<Box<Shader>>) -> bool {
+        self.mode == Blend::Distort && shader.as_ref().is_none_or(|it| it.fragment.is_none())
+    }
+}
+
+/// Whether it is ever other than white. A colour with no alpha has no hue.
+pub(super) fn has_hue(color: &Keyed<Color>) -> bool {
+    let is_tinted = |Color(rgba): Color| rgba.w > 0.0 && rgba.truncate().min_element() < 0.999;
+    match color.curve() {
+        Some(curve) => curve
+            .keys
+            .iter()
+            .any(|key| is_tinted(Color::from_parts(key.value))),
+        None => is_tinted(color.at(Playhead::default())),
+    }
+}
+
+/// For something that distorts. Each field has its name, and a span if it asks for light or colour.
+pub(super) fn warn_of_unseen_light(fields: &[(&str, Option<Span>)], report: &Report) {
+    for &(name, span) in fields {
+        let Some(span) = span else { continue };
+        let message = if name.starts_with("color") {
+            format!("only the alpha of `{name}` counts with `Distort`")
+        } else {
+            format!("`{name}` does nothing with `Distort`")
+        };
+        let hint =
+            "haze has no colour or light: it moves the picture by `strength` times its alpha";
+        report.add(span, Diagnostic::warning(message).hint(hint));
+    }
 }
 
 impl Value for BlendUse {

@@ -3,6 +3,7 @@
 use super::geometry::Geometry;
 use super::material::MaterialUse;
 use super::object::Facing;
+use super::paint::has_hue;
 use super::prelude::*;
 use super::ribbon::ParticleTrail;
 use super::sprite::Sprite;
@@ -113,6 +114,21 @@ choice! {
 pub(crate) enum ParticleColor {
     Same(Keyed<Color>),
     Drawn(ColorChoice),
+}
+
+impl ParticleColor {
+    pub(super) fn has_hue(&self) -> bool {
+        match self {
+            Self::Same(color) => has_hue(color),
+            Self::Drawn(ColorChoice::Between(between)) => {
+                let ends = [&between.a, &between.b];
+                ends.iter().any(|end| end.get().is_ok_and(has_hue))
+            }
+            Self::Drawn(ColorChoice::OneOf(list)) => {
+                list.colors.get().is_ok_and(|all| all.iter().any(has_hue))
+            }
+        }
+    }
 }
 
 impl Value for ParticleColor {

@@ -1,7 +1,7 @@
 //! Ribbons: trails and beams.
 
 use super::object::ObjectFields;
-use super::paint::{PaintFields, TintFields};
+use super::paint::{PaintFields, TintFields, has_hue, warn_of_unseen_light};
 use super::prelude::*;
 use super::sprite::Sprite;
 use crate::base::limits;
@@ -46,6 +46,12 @@ record! {
 impl RibbonFields {
     fn check(&self, report: &Report) {
         self.paint.check_soft(&self.soft, report);
+        self.paint.check_tint(&self.tint, report);
+
+        let over_life = &self.color_over_life;
+        if self.paint.shows_only_alpha() && over_life.0.as_ref().is_some_and(has_hue) {
+            warn_of_unseen_light(&[("color_over_life", Some(over_life.span))], report);
+        }
     }
 }
 

@@ -213,13 +213,7 @@ impl<'a> Builder<'a> {
             .unwrap_or(Body::Group);
 
         self.check_casting(&common.casts_shadow, &body);
-        if common.order.is_some() && !body.is_group() && !body.blends().any(Blend::is_blended) {
-            let error = Diagnostic::error("`order` is for what is blended, and this is not");
-            self.report().add(
-                common.order.span,
-                error.hint("opaque things go by their depth"),
-            );
-        }
+        self.check_order(&common.order, &body);
 
         let mut noise_seed = !seed;
         let name = match stated_name {
@@ -301,6 +295,22 @@ impl<'a> Builder<'a> {
             return None;
         }
         self.placed(attach.span, find_node(holder, name)).ok()
+    }
+
+    fn check_order(&self, order: &Field<Option<f64>>, body: &Body) {
+        let is_sorted = |blend: Blend| blend.is_blended() && blend != Blend::Distort;
+        if order.is_none() || body.is_group() || body.blends().any(is_sorted) {
+            return;
+        }
+
+        let diagnostic = if body.blends().any(Blend::is_blended) {
+            Diagnostic::warning("`order` does nothing with `Distort`")
+                .hint("shifts add up, and are applied once after all else is drawn")
+        } else {
+            Diagnostic::error("`order` is for what is blended, and this is not")
+                .hint("opaque things go by their depth")
+        };
+        self.report().add(order.span, diagnostic);
     }
 
     fn check_casting(&self, casts_shadow: &Field<Option<bool>>, body: &Body) {
