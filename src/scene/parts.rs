@@ -68,6 +68,16 @@ impl Part {
         &self.tracks[start..end]
     }
 
+    /// None if there is no such material, or it is at fault.
+    pub fn material(&self, name: &str) -> Option<&document::Material> {
+        let entries = &self.document.as_ref()?.materials;
+        entries
+            .iter()
+            .find(|entry| entry.name == name)?
+            .value
+            .as_ref()
+    }
+
     pub fn tracks_of_material(&self, name: &str) -> &[StatedTrack] {
         let span = self.materials.get(name);
         span.map_or(&[], |span| self.tracks_in(*span))

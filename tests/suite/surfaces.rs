@@ -288,6 +288,37 @@ fn what_a_distortion_has_no_use_for_gets_a_warning() {
 }
 
 #[test]
+fn a_field_that_the_geometry_cannot_show_gets_a_warning() {
+    const LINES: &str = "Lines([(0, 0, 0), (1, 0, 0)])";
+    const CORNERS: &str = "positions: [(0, 0, 0), (1, 0, 0), (0, 1, 0)]";
+    let mesh = |geometry: &str, field: &str| {
+        format!("Mesh(geometry: {geometry}, material: Material({field}))")
+    };
+
+    for (field, words) in [
+        ("reveal: 0.5", "`reveal` needs UVs"),
+        ("rim: Rim()", "`rim` needs faces"),
+        ("metallic: 1", "`metallic` needs faces"),
+        ("roughness: 1", "`roughness` needs faces"),
+        ("transmission: 1", "`transmission` needs faces"),
+    ] {
+        assert_warns_once(FLAT, &mesh(LINES, field), words);
+        assert_eq!(warnings(FLAT, &mesh("Box()", field)), "");
+    }
+
+    let bare = mesh(&format!("Triangles({CORNERS})"), "reveal: 0.5");
+    assert_warns_once(FLAT, &bare, "`reveal` needs UVs");
+    assert_warns_once(FLAT, &bare.replace("Mesh", "Emitter"), "`reveal` needs UVs");
+    let mapped = format!("Triangles({CORNERS}, uvs: [(0, 0), (1, 0), (0, 1)])");
+    assert_eq!(warnings(FLAT, &mesh(&mapped, "reveal: 0.5")), "");
+
+    let named = r#"materials: {"m": Material(metallic: 1)}"#;
+    let both =
+        format!(r#"Mesh(geometry: Box(), material: "m"), Mesh(geometry: {LINES}, material: "m")"#);
+    assert_warns_once(named, &both, "`metallic` needs faces");
+}
+
+#[test]
 fn a_lit_sprite_takes_light_and_shadow() {
     let sun = |direction: &str| {
         format!(

@@ -8,6 +8,7 @@ use crate::asset::convexity::Convexity;
 use crate::asset::mesh::{Mesh, Topology};
 use crate::asset::surface::Role;
 use crate::asset::tangents::{Method, with_tangents};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::span::Span;
 use crate::document::{self, Field, Geometry, MaterialUse, Read};
 use crate::scene::material::Material;
@@ -28,7 +29,10 @@ impl Builder<'_> {
         };
         let key = (self.text(mesh.geometry.span), material_text, stance);
         let mut body = match self.open.known.meshes.get(&key) {
-            Some(known) => known.clone(),
+            Some(known) => {
+                self.check_material_fits(&mesh.material, &known.parts);
+                known.clone()
+            }
             None => {
                 let body = self.new_mesh(
                     mesh.geometry.get(),
@@ -64,18 +68,65 @@ impl Builder<'_> {
         let geometry = geometry.and_then(|loaded| self.in_stance(loaded, stance));
         let geometry = self.placed(span, geometry);
         let built = material.value.as_ref().map(|used| self.used_material(used));
-        let material = self.placed(material.span, built.transpose());
+        let built = self.placed(material.span, built.transpose());
 
         let geometry = geometry?;
-        let parts = self.join(&geometry, material?);
+        let parts = self.placed(span, self.join(&geometry, built?))?;
+        self.check_material_fits(material, &parts);
         Ok(MeshBody {
             origin: geometry.origin,
             extent: geometry.measures.extent,
-            parts: self.placed(span, parts)?,
+            parts,
             instances: 1,
             rig: geometry.rig().cloned(),
             playback: None,
         })
+    }
+
+    /// Warns of the fields of a material that these parts cannot show. A named material may suit
+    /// other meshes, so its warnings stand where it is named.
+    fn check_material_fits(&self, used: &Field<Option<MaterialUse>>, parts: &[MeshPart]) {
+        let has_uvs = parts.iter().any(|part| !part.mesh.uvs[0].is_empty());
+        let has_faces = parts
+            .iter()
+            .any(|part| part.mesh.topology == Topology::Triangles);
+        if has_uvs && has_faces {
+            return;
+        }
+
+        let stated = match &**used {
+            Some(MaterialUse::Inline(material)) => Some(&**material),
+            Some(MaterialUse::Named(name)) => self.open.part.material(name),
+            None => None,
+        };
+        let Some(stated) = stated else { return };
+
+        let warn = |name: &str, span: Option<Span>, lack: &str| {
+            let span = match &**used {
+                Some(MaterialUse::Named(_)) => span.and(Some(used.span)),
+                _ => span,
+            };
+            if let Some(span) = span {
+                let message = format!("`{name}` needs {lack}, and this geometry has none");
+                self.report().add(span, Diagnostic::warning(message));
+            }
+        };
+
+        // A vertex shader may supply the UVs and the normals, but lines are unlit all the same.
+        let is_placed = stated.shader.as_ref().is_some_and(|it| it.vertex.is_some());
+        if !has_uvs && !is_placed {
+            warn("reveal", stated.reveal.stated_span(), "UVs");
+        }
+        if !has_faces {
+            warn(
+                "rim",
+                stated.rim.stated_span().filter(|_| !is_placed),
+                "faces",
+            );
+            warn("metallic", stated.metallic.stated_span(), "faces");
+            warn("roughness", stated.roughness.stated_span(), "faces");
+            warn("transmission", stated.transmission.stated_span(), "faces");
+        }
     }
 
     fn join(
