@@ -322,7 +322,8 @@ pub(super) struct PictureFlags {
     #[arg(long)]
     pub transparent: bool,
 
-    /// As --transparent, with the alpha made for this way of blending
+    /// As --transparent, with alpha for a compositor or a 3D engine (linear), for a browser or a
+    /// video editor (srgb), or as srgb with the colour not divided by it
     #[arg(long, value_name = "RULE", ignore_case = true)]
     pub alpha: Option<AlphaRule>,
 
@@ -331,13 +332,11 @@ pub(super) struct PictureFlags {
     pub stats: bool,
 }
 
+// A doc comment on a value would make clap print all of `--help` in its long form.
 #[derive(Clone, Copy, ValueEnum)]
 pub(super) enum AlphaRule {
-    /// For a compositor or a 3D engine that blends in linear light
     Linear,
-    /// For a browser, a 2D engine or a video editor
     Srgb,
-    /// As srgb, but not divided by alpha; added light has alpha 0
     Premultiplied,
 }
 
