@@ -394,12 +394,24 @@ fn rotations_that_are_not_saved_are_told_when_the_window_goes() {
     // A quarter of the window's width is an eighth of a turn.
     desktop.xdotool("mousemove 100 100 mousedown 1 mousemove 150 100 mouseup 1");
     desktop.comes_to_be_unsaved();
+    desktop.comes_to_match("--drag 100,100,150,100 --highlight");
 
     // This destroys it without asking.
     desktop.xdotool(&format!("windowclose {}", desktop.window_id));
     desktop
         .app
         .wait_for("not saved: `cube` had rotation: (0, 45, 0)");
+}
+
+#[test]
+fn a_window_that_is_destroyed_while_it_draws_ends_without_a_panic() {
+    let mut desktop = Desktop::open(cube(), "--no-ui --paused --fps 1000 --dump-selection");
+    desktop.comes_to_match("");
+    desktop.xdotool("key space");
+    wait_until("it plays", || desktop.time() > 0.0);
+
+    desktop.xdotool(&format!("windowclose {}", desktop.window_id));
+    assert_ne!(desktop.app.exit_code(), Some(101));
 }
 
 #[test]

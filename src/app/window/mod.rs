@@ -13,7 +13,8 @@ mod session;
 mod system;
 mod theme;
 
-use std::panic;
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe, Location};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -51,11 +52,37 @@ pub(crate) fn run(options: WindowOptions) -> Outcome<Status> {
         outcome: Ok(Status::Done),
     };
 
-    if let Err(error) = event_loop.run_app(&mut app) {
-        let message = format!("the display was lost: {error}");
-        return Err(Error::machine(message, "start sceneview again"));
+    let message = match unless_winit_panics(|| event_loop.run_app(&mut app)) {
+        Some(Ok(())) => return app.outcome,
+        Some(Err(error)) => format!("the display was lost: {error}"),
+        None => "the window was lost".to_owned(),
+    };
+    Err(Error::machine(message, "start sceneview again"))
+}
+
+/// winit panics when another program destroys the window between two of its calls. That gives None,
+/// and any other panic goes on.
+fn unless_winit_panics<T>(act: impl FnOnce() -> T) -> Option<T> {
+    thread_local!(static IS_WINITS: Cell<bool> = const { Cell::new(false) });
+
+    let usual_hook = panic::take_hook();
+    panic::set_hook(Box::new(move |info| {
+        IS_WINITS.set(info.location().is_some_and(is_in_winit));
+        if !IS_WINITS.get() {
+            usual_hook(info);
+        }
+    }));
+
+    match panic::catch_unwind(AssertUnwindSafe(act)) {
+        Ok(value) => Some(value),
+        Err(_) if IS_WINITS.get() => None,
+        Err(panic) => panic::resume_unwind(panic),
     }
-    app.outcome
+}
+
+fn is_in_winit(place: &Location) -> bool {
+    let mut folders = place.file().split(['/', '\\']);
+    folders.any(|folder| folder.starts_with("winit-"))
 }
 
 fn connect_to_display() -> Outcome<EventLoop<UserEvent>> {

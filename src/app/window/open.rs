@@ -264,6 +264,11 @@ impl OpenWindow {
 
         self.surface.fit_to_window();
         self.session.draw(size)?;
+
+        // Mesa would crash on a window that was destroyed meanwhile. Asking for its size finds that.
+        let _ = self.surface.window.inner_size();
+        self.session.show();
+
         self.egui.egui_ctx.set_zoom_factor(self.zoom_factor());
         let commands = self.run_panels();
         if self.panels.are_needed(&self.session) {

@@ -226,8 +226,7 @@ impl Session {
     }
 }
 
-/// Not every way of closing can ask first: a display may be lost, or the user logged out. winit may
-/// even panic, when a window is destroyed between two of its calls.
+/// Not every way of closing can ask first: a display or a window may be lost, or the user logged out.
 impl Drop for Session {
     fn drop(&mut self) {
         self.print_unsaved_edits();

@@ -113,12 +113,11 @@ impl Session {
         self.options.settings.frames.is_some()
     }
 
-    /// Puts the picture into the window, drawing it again only if it would differ.
+    /// Draws the picture again, if it would differ.
     pub fn draw(&mut self, size: [u32; 2]) -> Outcome<()> {
         self.follow_handle();
         let settings = &self.options.settings;
         let Some(viewer) = &mut self.viewer else {
-            self.renderer.gl().show(None);
             return Ok(());
         };
 
@@ -152,8 +151,13 @@ impl Session {
                 self.survive(error)?;
             }
         }
-        self.renderer.gl().show(self.renderer.picture());
         Ok(())
+    }
+
+    /// Puts the picture into the window.
+    pub fn show(&self) {
+        let picture = self.viewer.as_ref().and(self.renderer.picture());
+        self.renderer.gl().show(picture);
     }
 
     /// Shows a fault in a shader variant that is first built now, and carries on.
