@@ -47,5 +47,6 @@ pub use gl::process::Allocator;
 /// The whole of the `sceneview` program. It is public only for `main` to call.
 #[doc(hidden)]
 pub fn run_command_line() -> std::process::ExitCode {
+    gl::process::pages::prepare_heap();
     std::process::ExitCode::from(app::cli::run() as u8)
 }

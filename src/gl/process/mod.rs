@@ -3,17 +3,22 @@
 
 #[cfg(target_os = "linux")]
 pub(crate) mod crash;
+pub(crate) mod pages;
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
 use crate::base::memory;
 
-/// The system's allocator, but one that fails lets the `sceneview` program end in good order.
+/// The system's allocator, but one that fails lets the `sceneview` program end in good order, and a
+/// large block gets large pages.
 pub struct Allocator;
 
-fn noting_failure(block: *mut u8) -> *mut u8 {
+#[inline]
+fn looked_after(block: *mut u8, size: usize) -> *mut u8 {
     if block.is_null() {
         memory::on_failed_allocation();
+    } else if size >= pages::LARGE_BLOCK {
+        pages::ask_for_large(block, size);
     }
     block
 }
@@ -21,15 +26,15 @@ fn noting_failure(block: *mut u8) -> *mut u8 {
 // Each call and its result are passed on unchanged, and the last resort does not unwind.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        noting_failure(unsafe { System.alloc(layout) })
+        looked_after(unsafe { System.alloc(layout) }, layout.size())
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        noting_failure(unsafe { System.alloc_zeroed(layout) })
+        looked_after(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        noting_failure(unsafe { System.realloc(block, layout, size) })
+        looked_after(unsafe { System.realloc(block, layout, size) }, size)
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
