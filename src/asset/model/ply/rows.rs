@@ -27,6 +27,7 @@ pub(super) enum RowReader<'a> {
 
 impl RowReader<'_> {
     /// Reads the next row of `element` into `row`, whose memory is used again.
+    #[inline]
     pub fn read(&mut self, element: &Element, row: &mut Row) -> Result<()> {
         row.scalars.resize(element.columns.len(), 0.0);
         row.lists.resize(element.columns.len(), Vec::new());
@@ -76,7 +77,7 @@ impl RowReader<'_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn number(&mut self, number_type: NumberType) -> Result<f64> {
         match self {
             Self::Binary { bytes, order } => {
