@@ -92,9 +92,11 @@ vec4 sv_sample_cell(SvCell cell, vec2 uv, float texels, bool nearest, bool wraps
         uv = (min(floor(uv * size), size - 1.0) + 0.5) / size;
     }
 
-    vec4 color = sv_level(cell, int(level), uv, wraps);
-    if (fract(level) > 0.0) {
-        color = mix(color, sv_level(cell, int(level) + 1, uv, wraps), fract(level));
+    // A software renderer runs both sides of an `if`, but does leave a loop early.
+    vec4 color = vec4(0.0);
+    for (float whole = floor(level); whole < level + 1.0; whole++) {
+        color += sv_level(cell, int(whole), uv, wraps) * (1.0 - abs(whole - level));
+        if (whole >= level) break;
     }
     return vec4(color.rgb / max(color.a, 1e-6), color.a);
 }
