@@ -215,6 +215,7 @@ impl SpritePicture {
         frame_at(start) == frame_at(end)
     }
 
+    #[inline(always)]
     pub fn frame(&self, number: usize) -> Shown {
         match self {
             Self::Shape(kind, parameter) => Shown {

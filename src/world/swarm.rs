@@ -1,6 +1,6 @@
 //! Live particles, kept with only what drawing them takes. There may be millions.
 
-use glam::{DAffine3, DMat3, DQuat, DVec3, Quat};
+use glam::{DVec3, Quat};
 
 use super::particles::{Memory, Particle, Simulation};
 use super::{FrameChoice, Ribbon, RibbonPoint};
@@ -8,11 +8,12 @@ use crate::base::color::{self, Color16};
 use crate::base::diagnostic::Result;
 use crate::base::memory;
 use crate::scene::Scene;
-use crate::scene::emitter::{ParticleForm, ParticleSpec};
+use crate::scene::emitter::ParticleSpec;
 use crate::scene::picture::Moment;
 
 /// What every particle needs. Whatever only some emitters need has a list of its own in `Swarm`.
 #[derive(Clone, Copy)]
+#[repr(C)]
 pub(crate) struct PackedParticle {
     /// In world space.
     pub position: DVec3,
@@ -66,6 +67,7 @@ impl Varied {
         Self { count, first, all }
     }
 
+    #[inline(always)]
     fn get(&self, particle: usize) -> f32 {
         self.all.get(particle).copied().unwrap_or(self.first)
     }
@@ -97,9 +99,7 @@ impl<'a> Swarm<'a> {
         let mut swarms: Vec<Self> = Vec::new();
         simulation.run(
             memory,
-            |spec, chunk, trails| {
-                Self::pack(scene, spec, &simulation.pose.transform, chunk, trails)
-            },
+            |spec, chunk, trails| Self::pack(scene, spec, chunk, trails),
             |chunk| match swarms.last_mut() {
                 Some(swarm) if std::ptr::eq(swarm.spec, chunk.spec) => swarm.append(chunk),
                 _ => {
@@ -111,24 +111,29 @@ impl<'a> Swarm<'a> {
         Ok(swarms)
     }
 
+    #[inline(always)]
     pub fn frames(&self, particle: usize) -> FrameChoice {
         self.frames.get(particle).copied().unwrap_or_default()
     }
 
     /// The velocity times `stretch`, in world space.
+    #[inline(always)]
     pub fn streak(&self, particle: usize) -> Option<DVec3> {
         self.streaks.get(particle).copied()
     }
 
+    #[inline(always)]
     pub fn intensity(&self, particle: usize) -> f32 {
         self.intensities.get(particle)
     }
 
+    #[inline(always)]
     pub fn softness(&self, particle: usize) -> f32 {
         self.softness.get(particle)
     }
 
     /// What its width is multiplied by.
+    #[inline(always)]
     pub fn aspect(&self, particle: usize) -> f32 {
         self.aspects.get(particle)
     }
@@ -147,7 +152,6 @@ impl<'a> Swarm<'a> {
     fn pack(
         scene: &Scene,
         spec: &'a ParticleSpec,
-        emitter: &DAffine3,
         particles: &[Particle],
         trails: Vec<RibbonPoint>,
     ) -> Self {
@@ -182,13 +186,8 @@ impl<'a> Swarm<'a> {
         }
 
         let mut turns = Vec::new();
-        if let ParticleForm::Mesh(_, align) = spec.form {
-            let space = if spec.is_local {
-                rotation_of(emitter)
-            } else {
-                DQuat::IDENTITY
-            };
-            turns.extend(particles.iter().map(|particle| particle.turn(align, space)));
+        if spec.mesh().is_some() {
+            turns.extend(particles.iter().map(|particle| particle.turn));
         }
 
         Self {
@@ -220,14 +219,6 @@ impl<'a> Swarm<'a> {
         memory::append(&mut self.frames, other.frames, "particles")?;
         memory::append(&mut self.streaks, other.streaks, "particles")
     }
-}
-
-/// Without any scale, shear or mirroring. Y keeps its direction.
-fn rotation_of(transform: &DAffine3) -> DQuat {
-    let y = transform.matrix3.y_axis.normalize_or(DVec3::Y);
-    let z = transform.matrix3.z_axis.reject_from_normalized(y);
-    let z = z.normalize_or(y.any_orthonormal_vector());
-    DQuat::from_mat3(&DMat3::from_cols(y.cross(z), y, z)).normalize()
 }
 
 /// Whole turns are dropped first, so that a large angle keeps its precision.

@@ -42,6 +42,7 @@ impl Curve {
         self.keys[self.keys.len() - 1].time
     }
 
+    #[inline(always)]
     pub fn at(&self, time: f64) -> DVec4 {
         let time = self.within_keys(time);
         let next = self
@@ -66,6 +67,7 @@ impl Curve {
     }
 
     /// The time that `mode` makes of a clock's.
+    #[inline(always)]
     pub fn within_keys(&self, time: f64) -> f64 {
         let end = self.end();
         match self.mode {

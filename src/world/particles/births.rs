@@ -139,6 +139,7 @@ impl<'a> Births<'a> {
     }
 
     /// `number` is below `count`.
+    #[inline(always)]
     pub fn get(&self, number: usize) -> Birth<'_> {
         match &self.origin {
             Origin::Scheduled(runs) => {
@@ -178,6 +179,7 @@ impl<'a> Series<'a> {
         (self.groups_by(time) - 1e-6).ceil()
     }
 
+    #[inline(always)]
     fn time_of(&self, group: f64) -> f64 {
         match self.pace {
             Pace::Even(rate) => self.first_time + group / rate,
@@ -238,6 +240,7 @@ impl<'a> Series<'a> {
 }
 
 impl Run<'_> {
+    #[inline(always)]
     fn birth(&self, number: u64) -> Birth<'static> {
         let series = &self.series;
         // The steady stream has the most particles, and is spared the division.

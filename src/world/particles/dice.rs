@@ -3,7 +3,7 @@
 
 use std::f64::consts::TAU;
 
-use glam::DVec3;
+use glam::{DMat3, DVec3};
 
 use crate::base::random;
 use crate::scene::emitter::{RandomRange, Shape};
@@ -34,10 +34,12 @@ pub(super) enum Property {
 pub(super) struct Dice(pub u64);
 
 impl Dice {
+    #[inline(always)]
     pub fn unit(self, property: Property, number: u64) -> f64 {
         random::unit(self.0, property as u64 + number)
     }
 
+    #[inline(always)]
     pub fn within(self, property: Property, RandomRange { min, max }: RandomRange) -> f64 {
         if min == max {
             min
@@ -46,23 +48,14 @@ impl Dice {
         }
     }
 
-    /// A direction within the cone whose half angle has this cosine, even over its solid angle.
-    pub fn in_cone(self, axis: DVec3, cosine: f64) -> DVec3 {
-        if cosine == 1.0 {
-            return axis;
-        }
-
-        let turn = self.unit(Property::Cone, 0);
-        let depth = self.unit(Property::Cone, 1);
-        let local = on_cap(turn, depth, cosine);
-
-        let not_parallel = if axis.z.abs() < 0.9 {
-            DVec3::Z
-        } else {
-            DVec3::X
-        };
-        let right = axis.cross(not_parallel).normalize();
-        right * local.x + axis * local.y + right.cross(axis) * local.z
+    /// A direction within the cone about Y whose half angle has this cosine, even over its solid angle.
+    #[inline(always)]
+    pub fn in_cone(self, cosine: f64) -> DVec3 {
+        on_cap(
+            self.unit(Property::Cone, 0),
+            self.unit(Property::Cone, 1),
+            cosine,
+        )
     }
 
     /// A unit vector, even over the sphere.
@@ -71,6 +64,7 @@ impl Dice {
     }
 
     /// A point, and a vector of any length that leads outward there.
+    #[inline(always)]
     pub fn in_shape(self, shape: &Shape) -> (DVec3, DVec3) {
         let unit = |number| self.unit(Property::Shape, number);
         let point = match *shape {
@@ -89,7 +83,19 @@ impl Dice {
     }
 }
 
+/// What turns a cone about Y into one about `axis`.
+pub(super) fn cone_axes(axis: DVec3) -> DMat3 {
+    let not_parallel = if axis.z.abs() < 0.9 {
+        DVec3::Z
+    } else {
+        DVec3::X
+    };
+    let right = axis.cross(not_parallel).normalize();
+    DMat3::from_cols(right, axis, right.cross(axis))
+}
+
 /// By a series, which is faster than the system's sine and the same on every system.
+#[inline(always)]
 fn on_circle(turn: f64) -> DVec3 {
     // The Taylor series of the sine converges quickly for a quarter of the angle.
     let quarter = (turn - 0.5) * TAU / 4.0;
@@ -110,6 +116,7 @@ fn on_circle(turn: f64) -> DVec3 {
 
 /// A point on the unit sphere above the height `lowest`, from two numbers between 0 and 1.
 /// Even heights give even areas.
+#[inline(always)]
 pub(super) fn on_cap(turn: f64, depth: f64, lowest: f64) -> DVec3 {
     let y = 1.0 - depth * (1.0 - lowest);
     on_circle(turn) * (1.0 - y * y).sqrt() + DVec3::Y * y

@@ -1,16 +1,16 @@
 //! Following the particles of one `ParticleSpec` from their births to the present.
 
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DMat3, DVec3, Quat};
 
 use super::births::{Birth, Event};
-use super::dice::{Dice, Property};
+use super::dice::{Dice, Property, cone_axes};
 use super::looks::Tint;
 use super::motion::{Fate, Motion, State, Traits};
 use super::{Memory, Particle, Simulation};
 use crate::base::random;
 use crate::base::time::SLACK;
 use crate::document::{Aim, Playhead, Radial};
-use crate::scene::emitter::{ParticleSpec, Trigger};
+use crate::scene::emitter::{ParticleForm, ParticleSpec, Trigger};
 use crate::scene::sprite::Units;
 use crate::world::RibbonPoint;
 use crate::world::plays::{Play, Pose, UseSpace};
@@ -40,10 +40,14 @@ pub(super) struct Generation<'a> {
     /// How far back from the present its way matters, to its trail or to children along it.
     hindsight: f64,
     has_keys: bool,
+    /// Whether its particles fly freely, outside any use, and neither have a parent nor leave anything.
+    is_plain: bool,
     /// Of the spread, unless that is keyed.
     cone_cosine: Option<f64>,
-    /// The emitter's direction now, in world space, if all particles have the same.
-    axis: Option<DVec3>,
+    /// If all particles have the same direction: the `cone_axes` of that as it is stated, and as the
+    /// emitter now has it in the world.
+    stated_cone: Option<DMat3>,
+    present_cone: Option<DMat3>,
 }
 
 /// A birth, with what held at its time.
@@ -52,10 +56,11 @@ pub(super) struct Newborn<'a> {
     pub birth: Birth<'a>,
     playhead: Playhead,
     /// The space that it moves in, unless that is the world's or the emitter's.
-    use_space: Option<UseSpace>,
+    pub use_space: Option<UseSpace>,
 }
 
 /// A particle that has been followed to the present, or to its death.
+#[derive(Clone, Copy)]
 pub(super) struct Life<'a> {
     pub newborn: Newborn<'a>,
     pub traits: Traits,
@@ -99,8 +104,16 @@ impl<'a> Generation<'a> {
                 .map(|spawn| spawn.spec.horizon())
                 .fold(spec.trail_lifetime(), f64::max),
             has_keys: spec.has_keys(),
+            is_plain: parent.is_none()
+                && simulation.pose.use_space.is_none()
+                && spec.fields.is_empty()
+                && spec.floor.is_none()
+                && spec.trail.is_none()
+                && spec.spawns.is_empty(),
             cone_cosine: spec.spread.fixed().map(cosine),
-            axis: direction.map(|own| world_axis(&simulation.pose.transform, own.0)),
+            stated_cone: direction.map(|own| cone_axes(own.0)),
+            present_cone: direction
+                .map(|own| cone_axes(world_axis(&simulation.pose.transform, own.0))),
         }
     }
 
@@ -115,16 +128,45 @@ impl<'a> Generation<'a> {
             events: vec![Vec::new(); self.spec.spawns.len()],
             states: Vec::new(),
         };
+
+        // Drawing these is a long chain of sums. In a loop of their own, many are under way at once.
+        let births: Vec<Birth> = births.collect();
+        let mut in_cones = vec![DVec3::Y; births.len()];
+        if let Some(cosine) = self.cone_cosine.filter(|cosine| *cosine != 1.0) {
+            for (in_cone, birth) in in_cones.iter_mut().zip(&births) {
+                *in_cone = Dice(birth.seed).in_cone(cosine);
+            }
+        }
+
         let mut way = Vec::new();
-        for birth in births {
-            way.clear();
-            self.follow_one(birth, memory, &mut way, &mut chunk);
+        let births = births.into_iter().zip(in_cones);
+        if self.is_plain {
+            for (birth, in_cone) in births {
+                self.follow_one::<true>(birth, in_cone, memory, &mut way, &mut chunk);
+            }
+        } else {
+            for (birth, in_cone) in births {
+                way.clear();
+                self.follow_one::<false>(birth, in_cone, memory, &mut way, &mut chunk);
+            }
+        }
+        for particle in &mut chunk.alive {
+            particle.age_tint(self.spec);
         }
         chunk
     }
 
-    /// `way` is empty room for the points of a trail.
-    fn follow_one(&self, birth: Birth, memory: &Memory, way: &mut Vec<State>, chunk: &mut Chunk) {
+    /// `in_cone` counts unless the spread is keyed. `way` is empty room for the points of a trail.
+    /// `IS_PLAIN` changes no result, but lets the compiler leave out what cannot happen.
+    #[inline(always)]
+    fn follow_one<const IS_PLAIN: bool>(
+        &self,
+        birth: Birth,
+        in_cone: DVec3,
+        memory: &Memory,
+        way: &mut Vec<State>,
+        chunk: &mut Chunk,
+    ) {
         let spec = self.spec;
         let dice = Dice(birth.seed);
         let playhead = self.playhead_at(birth);
@@ -134,11 +176,16 @@ impl<'a> Generation<'a> {
             return;
         }
 
-        let newborn = Newborn {
+        let mut newborn = Newborn {
             birth,
             playhead,
-            use_space: self.use_space_at(birth),
+            use_space: None,
         };
+        if IS_PLAIN {
+            newborn.birth.parent = None;
+        } else {
+            newborn.use_space = self.use_space_at(birth);
+        }
         // A use with a scale of zero has no room for a particle.
         if newborn.use_space.is_some_and(|space| space.unit == 0.0) {
             return;
@@ -152,9 +199,26 @@ impl<'a> Generation<'a> {
             drag: dice.within(Property::Drag, spec.drag),
         };
 
+        let mut tint = Tint::drawn(spec, dice, playhead);
+        if IS_PLAIN {
+            let first = self.first_state(&newborn, in_cone);
+            let life = Life {
+                newborn,
+                traits,
+                tint,
+                elapsed,
+                last: self.motion.free_path(traits).after(&first, age),
+                is_alive: !has_expired,
+            };
+            if life.is_alive {
+                chunk.alive.push(self.particle(&life));
+            }
+            return;
+        }
+
         // What is remembered is the oldest state that is still needed.
         let oldest = age.min((elapsed - self.hindsight).max(0.0));
-        let mut past = self.state_before(&newborn, oldest, memory);
+        let mut past = self.state_before(&newborn, in_cone, oldest, memory);
         let mut fate = self.motion.advance(&mut past, oldest, traits, |_| {});
         if past.age > 0.0 {
             chunk.states.push((birth.seed ^ self.memory_key, past));
@@ -163,7 +227,6 @@ impl<'a> Generation<'a> {
             fate = self.walk(past, age, elapsed, traits, way);
         }
 
-        let mut tint = Tint::drawn(spec, dice, playhead);
         if let Some(parent) = birth.parent.filter(|_| spec.inherits_color) {
             tint.color *= parent.color;
         }
@@ -194,6 +257,7 @@ impl<'a> Generation<'a> {
         }
     }
 
+    #[inline(always)]
     fn playhead_at(&self, birth: Birth) -> Playhead {
         if !self.has_keys {
             return Playhead::default();
@@ -207,6 +271,7 @@ impl<'a> Generation<'a> {
         }
     }
 
+    #[inline(always)]
     fn pose_at(&self, birth: Birth) -> Pose {
         if self.simulation.moves {
             self.play.pose(birth.time)
@@ -215,6 +280,7 @@ impl<'a> Generation<'a> {
         }
     }
 
+    #[inline(always)]
     fn use_space_at(&self, birth: Birth) -> Option<UseSpace> {
         if self.spec.is_local || self.simulation.pose.use_space.is_none() {
             return None;
@@ -223,18 +289,20 @@ impl<'a> Generation<'a> {
     }
 
     /// The latest state that is known from before `age`.
-    fn state_before(&self, newborn: &Newborn, age: f64, memory: &Memory) -> State {
+    #[inline(always)]
+    fn state_before(&self, newborn: &Newborn, in_cone: DVec3, age: f64, memory: &Memory) -> State {
         if self.motion.has_history()
             && let Some(remembered) = memory.0.get(&(newborn.birth.seed ^ self.memory_key))
             && remembered.age < age
         {
             return *remembered;
         }
-        self.first_state(newborn)
+        self.first_state(newborn, in_cone)
     }
 
     /// In the emitter's space if the particles are local, and else in their use's or the world's.
-    fn first_state(&self, newborn: &Newborn) -> State {
+    #[inline(always)]
+    fn first_state(&self, newborn: &Newborn, mut in_cone: DVec3) -> State {
         let Newborn {
             birth, playhead, ..
         } = *newborn;
@@ -255,7 +323,8 @@ impl<'a> Generation<'a> {
             }
         };
 
-        let (position, axis) = match birth.parent {
+        let as_stated = || self.stated_cone.unwrap_or_else(|| cone_axes(direction));
+        let (position, cone) = match birth.parent {
             Some(parent) => {
                 let place = newborn.within_use(
                     self.out_of_parents_space(birth)
@@ -264,28 +333,30 @@ impl<'a> Generation<'a> {
                 match newborn.use_space {
                     Some(UseSpace { axes, .. }) => (
                         place + axes * offset,
-                        (axes * direction).normalize_or(direction),
+                        cone_axes((axes * direction).normalize_or(direction)),
                     ),
-                    None => (place + offset, direction),
+                    None => (place + offset, as_stated()),
                 }
             }
-            None if spec.is_local => (offset, direction),
+            None if spec.is_local => (offset, as_stated()),
             None => {
-                let emitter = self.pose_at(birth).transform;
-                let is_as_now = emitter.matrix3 == self.simulation.pose.transform.matrix3;
-                let axis = self.axis.filter(|_| is_as_now);
+                let now = &self.simulation.pose.transform;
+                let then = self.simulation.moves.then(|| self.pose_at(birth).transform);
+                let emitter = then.as_ref().unwrap_or(now);
+                let is_as_now = then.is_none_or(|then| then.matrix3 == now.matrix3);
+                let cone = self.present_cone.filter(|_| is_as_now);
                 (
                     newborn.within_use(emitter.transform_point3(offset)),
-                    axis.unwrap_or_else(|| world_axis(&emitter, direction)),
+                    cone.unwrap_or_else(|| cone_axes(world_axis(emitter, direction))),
                 )
             }
         };
 
-        let cone_cosine = self
-            .cone_cosine
-            .unwrap_or_else(|| cosine(spec.spread.at(playhead)));
+        if self.cone_cosine.is_none() {
+            in_cone = dice.in_cone(cosine(spec.spread.at(playhead)));
+        }
         let speed = dice.within(Property::Speed, spec.speed.at(playhead));
-        let mut velocity = dice.in_cone(axis, cone_cosine) * speed;
+        let mut velocity = cone * in_cone * speed;
 
         let inherited = spec.inherit.at(playhead);
         if inherited != 0.0 {
@@ -337,6 +408,7 @@ impl<'a> Generation<'a> {
         }
     }
 
+    #[inline(always)]
     pub fn in_world(&self, newborn: &Newborn, state: State) -> State {
         if !self.spec.is_local {
             return newborn.out_of_use(state);
@@ -350,6 +422,7 @@ impl<'a> Generation<'a> {
     }
 
     /// The scale of its use at its birth, over what that is now. It keeps the earlier one.
+    #[inline(always)]
     pub fn unit_change(&self, newborn: &Newborn) -> f64 {
         match (newborn.use_space, self.simulation.pose.use_space) {
             (Some(then), Some(now)) => then.unit / now.unit,
@@ -357,6 +430,8 @@ impl<'a> Generation<'a> {
         }
     }
 
+    /// With the tint that it had at its birth.
+    #[inline(always)]
     fn particle(&self, life: &Life) -> Particle {
         let Newborn {
             birth,
@@ -382,7 +457,13 @@ impl<'a> Generation<'a> {
         };
         let turned = dice.within(Property::AngularSpeed, spec.angular_speed) * turning;
 
-        let tint = life.tint.aged(spec, share);
+        let angle = dice.within(Property::Angle, spec.angle.at(playhead)) + turned;
+        let turn = match spec.form {
+            ParticleForm::Mesh(_, align) => self.mesh_turn(*life, align, angle),
+            ParticleForm::Sprite(_) => Quat::IDENTITY,
+        };
+
+        let tint = life.tint;
         let space = use_space.or(self.simulation.pose.use_space);
         Particle {
             position: state.position,
@@ -390,7 +471,8 @@ impl<'a> Generation<'a> {
             age,
             life: share,
             size,
-            angle: dice.within(Property::Angle, spec.angle.at(playhead)) + turned,
+            angle,
+            turn,
             aspect: dice.within(Property::Aspect, spec.aspect.at(playhead)) as f32,
             color: tint.color,
             intensity: tint.intensity,
@@ -402,6 +484,7 @@ impl<'a> Generation<'a> {
 }
 
 impl Newborn<'_> {
+    #[inline(always)]
     fn within_use(&self, in_world: DVec3) -> DVec3 {
         match self.use_space {
             Some(UseSpace { origin, unit, .. }) => (in_world - origin) / unit,
@@ -409,6 +492,7 @@ impl Newborn<'_> {
         }
     }
 
+    #[inline(always)]
     pub fn out_of_use(&self, state: State) -> State {
         match self.use_space {
             Some(UseSpace { origin, unit, .. }) => State {

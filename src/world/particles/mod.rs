@@ -10,9 +10,9 @@ mod past;
 mod trajectory;
 mod turbulence;
 
-use births::Births;
+use births::{Births, Event};
 use generation::Generation;
-use glam::{DVec3, Vec4};
+use glam::{DVec3, Quat, Vec4};
 use motion::{STEPS_PER_SECOND, State};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -24,7 +24,7 @@ use crate::base::memory::{self, append};
 use crate::scene::emitter::{Emitter, Floor, ParticleSpec};
 
 /// Births in one piece of parallel work.
-const CHUNK: usize = 2048;
+const CHUNK: usize = 512;
 /// Chunks whose results are held at once, so that they never add up to a second copy of everything.
 const CHUNKS_PER_ROUND: usize = 64;
 
@@ -42,6 +42,8 @@ pub(crate) struct Particle {
     pub size: f64,
     /// Degrees.
     pub angle: f64,
+    /// In world space, if it is a mesh.
+    pub turn: Quat,
     /// What its width is multiplied by.
     pub aspect: f32,
     /// Linear, with straight alpha.
@@ -70,6 +72,9 @@ impl Memory {
     }
 }
 
+/// What is kept of a chunk: its packed particles, the events of each spawn, and states to remember.
+type Followed<T> = (T, Vec<Vec<Event>>, Vec<(u64, State)>);
+
 /// One emitter, at one time.
 pub(crate) struct Simulation<'a> {
     pub emitter: &'a Emitter,
@@ -93,7 +98,7 @@ impl<'a> Simulation<'a> {
         &self,
         memory: &mut Memory,
         pack: impl Fn(&'a ParticleSpec, &[Particle], Vec<RibbonPoint>) -> T + Sync,
-        mut take: impl FnMut(T) -> Result<()>,
+        mut take: impl FnMut(T) -> Result<()> + Send,
     ) -> Result<()> {
         let emitter = self.emitter;
         let mut states = Memory::default();
@@ -131,8 +136,7 @@ impl<'a> Simulation<'a> {
 
                 let starts: Vec<usize> = (0..births.count).step_by(CHUNK * stride).collect();
                 let mut events = vec![Vec::new(); spec.spawns.len()];
-                for round in starts.chunks(CHUNKS_PER_ROUND) {
-                    let chunks: Vec<_> = round.par_iter().map(follow_chunk).collect();
+                let mut take_round = |chunks: Vec<Followed<T>>| {
                     for (packed, new_events, new_states) in chunks {
                         take(packed)?;
                         for (all, new) in events.iter_mut().zip(new_events) {
@@ -141,7 +145,19 @@ impl<'a> Simulation<'a> {
                         states.reserve(new_states.len())?;
                         states.0.extend(new_states);
                     }
+                    Result::Ok(())
+                };
+
+                // Each round is worked out while the one before is taken.
+                let follow_round = |round: &[usize]| round.par_iter().map(follow_chunk).collect();
+                let mut rounds = starts.chunks(CHUNKS_PER_ROUND);
+                let mut done = follow_round(rounds.next().unwrap_or_default());
+                for round in rounds {
+                    let taken;
+                    (taken, done) = rayon::join(|| take_round(done), || follow_round(round));
+                    taken?;
                 }
+                take_round(done)?;
 
                 for ((spawn, events), (.., births)) in
                     spec.spawns.iter().zip(events).zip(&mut children)

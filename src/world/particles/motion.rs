@@ -24,6 +24,8 @@ pub(super) struct State {
     pub rest_age: f32,
     /// So far, up to 255. Coming to rest is the last.
     pub bounces: u8,
+    /// The direction in which it last hit the floor, with a length of 127. Zero until then.
+    pub impact: [i8; 3],
 }
 
 impl State {
@@ -34,6 +36,16 @@ impl State {
             velocity,
             rest_age: f32::INFINITY,
             bounces: 0,
+            impact: [0; 3],
+        }
+    }
+
+    /// The way that it is going, or was when the floor stopped it dead. Of any length.
+    pub fn heading(&self) -> DVec3 {
+        if self.velocity == DVec3::ZERO {
+            self.impact.map(f64::from).into()
+        } else {
+            self.velocity
         }
     }
 }
@@ -75,6 +87,15 @@ impl<'a> Motion<'a> {
         !self.spec.fields.is_empty() || matches!(self.spec.floor, Some(Floor::Bounce { .. }))
     }
 
+    /// Under gravity, drag and the constant forces.
+    #[inline(always)]
+    pub fn free_path(&self, Traits { mass, drag, .. }: Traits) -> Trajectory {
+        Trajectory {
+            acceleration: self.spec.gravity + self.spec.push / mass,
+            damping: drag / mass,
+        }
+    }
+
     /// Moves `state` to the last bounce or step before `age`, and returns the particle at `age`.
     /// `on_bounce` is given the state just after each bounce on the way.
     pub fn advance(
@@ -84,11 +105,7 @@ impl<'a> Motion<'a> {
         traits: Traits,
         on_bounce: impl FnMut(&State),
     ) -> Fate {
-        let Traits {
-            lifetime,
-            mass,
-            drag,
-        } = traits;
+        let Traits { lifetime, mass, .. } = traits;
         match self.spec.floor {
             Some(Floor::Kill { y }) if state.position.y < y => {
                 return Fate::Killed(on_floor(*state, y));
@@ -97,10 +114,7 @@ impl<'a> Motion<'a> {
             _ => {}
         }
 
-        let path = Trajectory {
-            acceleration: self.spec.gravity + self.spec.push / mass,
-            damping: drag / mass,
-        };
+        let path = self.free_path(traits);
         let fate = if self.spec.fields.is_empty() {
             self.along_curves(state, age, lifetime, path, on_bounce)
         } else {
@@ -291,6 +305,14 @@ fn bounced(state: State, restitution: f64, friction: f64, pull: f64) -> State {
             state.rest_age
         },
         bounces: state.bounces.saturating_add(is_bounce.into()),
+        impact: if is_bounce {
+            (state.velocity.normalize() * 127.0)
+                .round()
+                .as_i8vec3()
+                .into()
+        } else {
+            state.impact
+        },
         ..state
     }
 }

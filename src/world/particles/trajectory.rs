@@ -13,6 +13,7 @@ pub(super) struct Trajectory {
 }
 
 impl Trajectory {
+    #[inline(always)]
     pub fn after(self, from: &State, seconds: f64) -> State {
         // `glide`, (1 - e^-kt) / k, is what a unit of velocity adds to the position, and `fall`,
         // (t - glide) / k, is what a unit of acceleration adds. Near kt = 0 their series stand in.
