@@ -151,7 +151,7 @@ impl Renderer {
         Ok(Picture {
             width: shot.width,
             height: shot.height,
-            rgba: self.renderer.read_picture().into_raw(),
+            rgba: self.renderer.read_picture()?.into_raw(),
         })
     }
 

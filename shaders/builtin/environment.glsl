@@ -2,8 +2,8 @@
 
 uniform samplerCube sv_environment;
 // From the world's axes to its own, and from its texels to light.
-uniform mat3 sv_environment_turn;
-uniform mat3 sv_environment_tint;
+SV_RELAYED mat3 sv_environment_turn;
+SV_RELAYED mat3 sv_environment_tint;
 // In texels, of its sharpest level.
 uniform float sv_environment_side;
 

@@ -1,14 +1,14 @@
 // The two ways of lighting a surface. All vectors have unit length and point away from it:
 // n is the normal, v leads to the eye, l to the light, and h lies half way between v and l.
 
-uniform vec3 sv_ambient;
+SV_RELAYED vec3 sv_ambient;
 #if SV_LIGHTS > 0
 // With w = 0 the direction towards the light, with w = 1 its position.
-uniform vec4 sv_light_places[SV_LIGHTS];
+SV_RELAYED vec4 sv_light_places[SV_LIGHTS];
 // The w is 1 over the width of a cone's fading rim.
-uniform vec4 sv_light_colors[SV_LIGHTS];
+SV_RELAYED vec4 sv_light_colors[SV_LIGHTS];
 // A cone's axis, and the chord from there to its edge on the unit sphere.
-uniform vec4 sv_light_cones[SV_LIGHTS];
+SV_RELAYED vec4 sv_light_cones[SV_LIGHTS];
 // The x is 1 over the square of the distance at which it has faded to nothing.
 uniform vec4 sv_light_ranges[SV_LIGHTS];
 #endif

@@ -6,10 +6,10 @@
 #include "dissolve.glsl"
 #endif
 
-uniform vec4 sv_base_color;
-uniform vec3 sv_emissive;
+SV_RELAYED vec4 sv_base_color;
+SV_RELAYED vec3 sv_emissive;
 // Specular colour and shininess; or metalness, roughness, the strength of occlusion, and transmission.
-uniform vec4 sv_finish_values;
+SV_RELAYED vec4 sv_finish_values;
 uniform bool sv_additive;
 uniform float sv_cutoff;
 // The object's number, and that of this part's first element.
@@ -27,13 +27,14 @@ uniform vec4 sv_rim_color;
 uniform vec3 sv_dissolve;
 uniform vec4 sv_edge_color;
 // From a bump map's slopes to the mesh's tangents, with its strength.
-uniform mat2 sv_bump;
+SV_RELAYED mat2 sv_bump;
 // All that is opaque, with mipmaps.
 uniform sampler2D sv_behind;
 
 // Each matrix holds a UV transform, and in its last cell the UV set.
 uniform sampler2D sv_color_map, sv_opacity_map, sv_normal_map, sv_height_map;
-uniform mat3 sv_color_uv, sv_opacity_uv, sv_normal_uv, sv_height_uv;
+SV_RELAYED mat3 sv_color_uv, sv_normal_uv, sv_height_uv;
+uniform mat3 sv_opacity_uv;
 uniform sampler2D sv_occlusion_map, sv_emissive_map, sv_metal_map, sv_specular_map;
 uniform mat3 sv_occlusion_uv, sv_emissive_uv, sv_metal_uv, sv_specular_uv;
 uniform sampler2D sv_gloss_map, sv_glass_map;

@@ -1,6 +1,9 @@
 // Places a mesh's vertices, after its pose and the artist's `place`.
 #include "mesh.glsl"
 #include "details.glsl"
+#ifdef SV_RELAYS
+#include "relay.glsl"
+#endif
 #ifdef SV_RIGGED
 #include "skin.glsl"
 #endif
@@ -13,8 +16,13 @@ layout(location = 4) in vec4 sv_in_color;
 layout(location = 5) in vec4 sv_in_tangent;
 
 // From the mesh's positions to the eye.
+#ifdef SV_COPIES
+layout(location = 7) in mat4x3 sv_model;
+layout(location = 11) in mat3 sv_normal_matrix;
+#else
 uniform mat4 sv_model;
 uniform mat3 sv_normal_matrix;
+#endif
 // Where zero of those positions lies in object space.
 uniform vec3 sv_origin;
 // -1 under a mirroring transform.
@@ -31,6 +39,9 @@ mat3 sv_turn_of(vec4 quaternion) {
 }
 
 void main() {
+#ifdef SV_RELAYS
+    sv_relay();
+#endif
     Vertex v = Vertex(sv_in_position, sv_in_normal, sv_in_uv, vec4(1.0), 1.0, 0.0, gl_InstanceID);
 #ifdef SV_VERTEX_COLOR
     v.color = sv_in_color;
@@ -57,7 +68,7 @@ void main() {
     model[3] = vec4(place_and_scale.xyz + mat3(model) * sv_origin, 1.0);
 #else
     mat3 normal_matrix = sv_normal_matrix;
-    mat4 model = sv_model;
+    mat4 model = mat4(sv_model);
 #endif
     sv_instance = v.index;
     sv_own_position = at_rest + sv_origin;

@@ -15,9 +15,9 @@ layout(location = 1) out vec4 sv_haze_depth;
 #endif
 
 // Its alpha is how much it hides at its thickest.
-uniform vec4 sv_fog_color;
+SV_RELAYED vec4 sv_fog_color;
 // Where it starts, and 1 over the distance from there to where it is thickest.
-uniform vec2 sv_fog_range;
+SV_RELAYED vec2 sv_fog_range;
 
 // The alpha of an opaque fragment. It is less for glass with nothing behind it.
 float sv_cover = 1.0;

@@ -1,16 +1,14 @@
 // The environment as the background.
 
-// From a pixel, with a third part of 1, to the direction that it sees in the environment's axes.
-uniform mat3 sv_ray;
-// From what is read or worked out here to light.
-uniform mat3 sv_tint;
+flat in mat3 sv_to_direction;
+flat in mat3 sv_to_light;
 uniform sampler2D sv_panorama;
 uniform float sv_level;
 
 out vec4 sv_result;
 
 void main() {
-    vec3 direction = normalize(sv_ray * vec3(gl_FragCoord.xy, 1.0));
+    vec3 direction = normalize(sv_to_direction * vec3(gl_FragCoord.xy, 1.0));
 
 #ifdef SV_PANORAMA
     const float PI = 3.14159265;
@@ -26,5 +24,5 @@ void main() {
 #endif
 
     // Half floats end at 65504.
-    sv_result = vec4(min(sv_tint * value, 16384.0), 1.0);
+    sv_result = vec4(min(sv_to_light * value, 16384.0), 1.0);
 }

@@ -1,6 +1,9 @@
 // Places a billboard, point or particle: as a GL point with SV_POINTS, and else as a quad.
 #include "sprite.glsl"
 #include "details.glsl"
+#ifdef SV_RELAYS
+#include "relay.glsl"
+#endif
 
 layout(location = 0) in vec3 sv_in_position;
 layout(location = 1) in vec4 sv_in_color;
@@ -249,6 +252,9 @@ void sv_emit_picture() {
 }
 
 void main() {
+#ifdef SV_RELAYS
+    sv_relay();
+#endif
     sv_style = sv_in_numbers.y;
     sv_choices = sv_in_choices;
     sv_index = int(sv_in_index);

@@ -41,16 +41,19 @@ pub(crate) struct Stats {
 }
 
 impl Stats {
-    /// Draws a frame and waits for GL, to time it.
+    /// Draws a frame and times it. Unless it `waits` for GL, that is only the time to hand it over.
     pub fn draw(
         &mut self,
         renderer: &mut Renderer,
         viewer: &mut Viewer,
         finish: Finish,
+        waits: bool,
     ) -> Outcome<()> {
         let started = Instant::now();
         self.counts = viewer.draw(renderer, finish)?;
-        renderer.gl().finish();
+        if waits {
+            renderer.wait()?;
+        }
 
         if self.frame_times.len() == MAX_FRAME_TIMES {
             self.frame_times.drain(..MAX_FRAME_TIMES / 2);

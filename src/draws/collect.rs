@@ -1,13 +1,18 @@
 //! Deals what the objects draw into layers.
 
+use glam::DAffine3;
+
 use super::details::Details;
+use super::footprint::Footprint;
 use super::layer::{Arranger, UnsortedLayer};
+use super::marks::Marker;
 use super::sprite_builder::SpriteBuilder;
-use super::{Draw, Sprite, SpriteForm, is_uniform_cloud, mesh_particles, ribbon};
+use super::sprite_list::Maker;
+use super::{Draw, SpriteForm, View, is_uniform_cloud, mesh_particles, ribbon};
 use crate::asset::surface::Blend;
 use crate::scene::object::{Body, MeshBody, MeshPart, Points};
 use crate::scene::sprite::Look;
-use crate::world::Swarm;
+use crate::world::{Swarm, World};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
@@ -17,9 +22,15 @@ pub(super) enum Purpose {
     Shadow,
 }
 
-pub(super) struct Collector<'a> {
-    arranger: Arranger<'a>,
+pub(super) struct Collector<'a, 'b> {
+    arranger: &'b Arranger<'a>,
+    world: &'a World<'a>,
+    view: &'a View,
     purpose: Purpose,
+    /// From the world.
+    to_view: DAffine3,
+    /// Of each mesh and cloud in `opaque`.
+    pub opaque_footprints: Vec<Footprint>,
     pub details: Details,
     pub opaque: UnsortedLayer<'a>,
     pub glass: UnsortedLayer<'a>,
@@ -29,11 +40,15 @@ pub(super) struct Collector<'a> {
     pub on_top: UnsortedLayer<'a>,
 }
 
-impl<'a> Collector<'a> {
-    pub fn new(arranger: Arranger<'a>, purpose: Purpose) -> Self {
+impl<'a, 'b> Collector<'a, 'b> {
+    pub fn new(arranger: &'b Arranger<'a>, purpose: Purpose) -> Self {
         Self {
             arranger,
+            world: arranger.world,
+            view: arranger.marker.view,
             purpose,
+            to_view: arranger.marker.view.to_view_space(),
+            opaque_footprints: Vec::new(),
             details: Details::default(),
             opaque: UnsortedLayer::default(),
             glass: UnsortedLayer::default(),
@@ -44,17 +59,21 @@ impl<'a> Collector<'a> {
     }
 
     pub fn add_object(&mut self, object: usize) {
-        let Arranger { world, view, .. } = self.arranger;
+        let Self { world, view, .. } = *self;
 
         match &world.scene.objects[object].body {
             Body::Group | Body::Use | Body::Camera | Body::Light(_) => return,
             Body::Trail(_) | Body::Beam(_) => {}
             Body::Mesh(body) if body.instances == 0 => return,
             Body::Mesh(body) => {
+                let footprint = self.footprint_of_mesh(object, body);
+                if !footprint.is_seen() {
+                    return;
+                }
                 if let Some(pose) = world.pose(object) {
                     self.details.add_pose(object, pose);
                 }
-                return self.add_parts(object, body, |part| Draw::Mesh {
+                return self.add_parts(object, body, footprint, |part| Draw::Mesh {
                     object,
                     body,
                     part,
@@ -63,7 +82,7 @@ impl<'a> Collector<'a> {
             }
             Body::Billboard(billboard) => {
                 let builder = self.builder(object, &billboard.look, false);
-                let sprite = self.adapter(&billboard.look)(builder.billboard(billboard));
+                let sprite = builder.billboard(billboard);
                 let layer = if billboard.on_top {
                     &mut self.on_top
                 } else {
@@ -96,10 +115,22 @@ impl<'a> Collector<'a> {
         }
     }
 
+    fn footprint_of_mesh(&self, object: usize, body: &MeshBody) -> Footprint {
+        let Marker { screen, tuning, .. } = &self.arranger.marker;
+        let mut shaders = body.parts.iter().flat_map(|part| &part.material.shader);
+        let is_placed = body.playback.is_some() || shaders.any(|shader| shader.vertex.is_some());
+        if is_placed || !tuning.uses_footprints {
+            return screen.everywhere();
+        }
+        let to_view = self.to_view * self.world.transforms[object];
+        screen.of_box(body.extent.bounds, to_view)
+    }
+
     fn add_parts(
         &mut self,
         object: usize,
         body: &'a MeshBody,
+        footprint: Footprint,
         draw_of: impl Fn(&'a MeshPart) -> Draw<'a>,
     ) {
         for part in body
@@ -119,52 +150,53 @@ impl<'a> Collector<'a> {
             };
             layer.add(draw_of(part));
         }
+        self.note_footprint(footprint);
+    }
+
+    /// For whatever has just been added to `opaque`.
+    fn note_footprint(&mut self, footprint: Footprint) {
+        let count = self.opaque.others.len();
+        self.opaque_footprints.resize(count, footprint);
     }
 
     fn add_swarm(&mut self, object: usize, swarm: &'a Swarm<'a>) {
-        let Arranger { world, view, .. } = self.arranger;
+        let Self { world, view, .. } = *self;
 
-        if let Some(body) = swarm.spec.mesh()
-            && let Some(instances) =
-                mesh_particles::add(world, view, object, swarm, &mut self.details)
-        {
-            self.add_parts(object, body, |part| Draw::MeshParticles {
-                object,
-                body,
-                part,
-                instances,
-            });
+        if let Some(body) = swarm.spec.mesh() {
+            let is_sorted = self.is_sorted();
+            let details = &mut self.details;
+            let footprint = self.arranger.marker.screen.everywhere();
+            for instances in
+                mesh_particles::add(world, view, object, swarm, body, is_sorted, details)
+            {
+                self.add_parts(object, body, footprint, |part| Draw::MeshParticles {
+                    object,
+                    body,
+                    part,
+                    instances,
+                });
+            }
         }
 
         if let Some(look) = swarm.spec.look()
             && (self.purpose != Purpose::Shadow || look.can_cast_shadow())
         {
             let dissolves = swarm.spec.dissolve_over_life.0.is_some();
-            let sprite_of = self.builder(object, look, dissolves).particles(swarm, look);
-            let adapt = self.adapter(look);
-            self.layer_for(object, look.blend)
-                .add_sprites(swarm.particles.len(), |number| adapt(sprite_of(number)));
+            let maker = self.builder(object, look, dissolves).particles(swarm, look);
+            self.layer_for(object, look.blend).sprites.add(maker);
         }
     }
 
     fn add_points(&mut self, object: usize, points: &'a Points) {
         let look = &points.look;
-        let sprite_of = self.builder(object, look, false).points(points);
-        let adapt = self.adapter(look);
+        let maker = self.builder(object, look, false).points(points);
 
-        let is_sorted = look.blend.is_blended()
-            && self.purpose
-                == Purpose::Picture {
-                    needs_sorting: true,
-                };
-        if is_sorted || !is_uniform_cloud(self.arranger.world.scene, points) {
-            let count = points.cloud.positions.len();
-            return self
-                .layer_for(object, look.blend)
-                .add_sprites(count, |number| adapt(sprite_of(number)));
+        let is_sorted = look.blend.is_blended() && self.is_sorted();
+        if is_sorted || !is_uniform_cloud(self.world.scene, points) {
+            return self.layer_for(object, look.blend).sprites.add(maker);
         }
 
-        let first = adapt(sprite_of(0));
+        let first = maker.sprite(0);
         let form = match self.purpose {
             Purpose::Picture { .. } => self.arranger.form_of_cloud(points, &first),
             Purpose::Shadow => SpriteForm::Quads,
@@ -174,36 +206,28 @@ impl<'a> Collector<'a> {
             first,
             form,
         });
+        self.note_footprint(self.arranger.marker.screen.everywhere());
+    }
+
+    /// Whether the blended layers will be.
+    fn is_sorted(&self) -> bool {
+        matches!(
+            self.purpose,
+            Purpose::Picture {
+                needs_sorting: true
+            }
+        )
     }
 
     fn builder(&mut self, object: usize, look: &Look, dissolves: bool) -> SpriteBuilder<'a> {
-        let Arranger { world, view, .. } = self.arranger;
+        let Self { world, view, .. } = *self;
         let row = self.details.sprite_look(
             look,
             dissolves,
             &world.transforms[object],
             world.playhead(object),
         );
-        SpriteBuilder::new(world, view, object).with_row(row)
-    }
-
-    /// What makes a sprite fit for a shadow map, and leaves any other as it is.
-    fn adapter(&self, look: &Look) -> impl Fn(Sprite) -> Sprite + Sync + use<> {
-        let Arranger { world, view, .. } = self.arranger;
-        let is_shadow = self.purpose == Purpose::Shadow;
-        let is_for_lamp = is_shadow && view.is_perspective();
-        // Only a shader reads it, and a map must not be drawn again for it alone.
-        let drops_life = is_shadow && world.scene.sprite_classes[look.class].shader.is_none();
-
-        move |mut sprite| {
-            if is_for_lamp {
-                sprite.style = sprite.style.facing_lamp();
-            }
-            if drops_life {
-                sprite.life = 0.0;
-            }
-            sprite
-        }
+        SpriteBuilder::new(world, view, object).with(row, self.purpose == Purpose::Shadow)
     }
 
     fn layer_for(&mut self, object: usize, blend: Blend) -> &mut UnsortedLayer<'a> {
@@ -214,7 +238,7 @@ impl<'a> Collector<'a> {
             return &mut self.distorting;
         }
 
-        let order = self.arranger.world.scene.objects[object].order;
+        let order = self.world.scene.objects[object].order;
         let position = self.blended.partition_point(|(other, _)| *other < order);
         if self
             .blended

@@ -1,5 +1,6 @@
 //! The memory that a draw list takes, known before it is made.
 
+use super::marks::Mark;
 use super::{Sprite, is_uniform_cloud};
 use crate::asset::surface::Blend;
 use crate::base::diagnostic::Result;
@@ -7,8 +8,9 @@ use crate::base::memory;
 use crate::scene::object::Body;
 use crate::world::World;
 
-/// A sprite, its copy in order or in the driver, and the two keys of the radix sort.
-const BYTES_PER_SPRITE: usize = 2 * size_of::<Sprite>() + 2 * size_of::<u64>();
+/// The sprite if it is kept, its mark, its rank for the sort, and three numbers for its order.
+const BYTES_PER_SPRITE: usize =
+    size_of::<Sprite>() + size_of::<Mark>() + size_of::<u64>() + 3 * size_of::<u32>();
 /// What llvmpipe queues for its threads, as measured: so much for a sprite, until its queue is
 /// full. It crashes if it cannot have that.
 const QUEUED_PER_SPRITE: usize = 300;

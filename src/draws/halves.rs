@@ -100,8 +100,8 @@ impl<'a> Halves<'a> {
     /// The triangles of one half or of both, in the order to draw them in.
     pub fn back_to_front(&self, only: Option<Half>) -> Vec<[u32; 3]> {
         let triangles = self.mesh.triangles();
-        let depths = triangles.iter().map(|triangle| self.depth(*triangle));
-        let by_depth = sort::back_to_front(depths).map(|number| triangles[number]);
+        let order = sort::back_to_front(triangles.len(), |at| Some(self.depth(triangles[at])));
+        let by_depth = order.into_iter().map(|number| triangles[number as usize]);
 
         let (mut far, near): (Vec<_>, Vec<_>) =
             by_depth.partition(|triangle| self.half_of(*triangle) == Half::Far);

@@ -3,14 +3,18 @@
 //! A `DrawList` is plain data, and making one changes and simulates nothing. Its positions are
 //! relative to the eye, so that they stay exact in single precision.
 
+mod batcher;
 mod clipping;
 mod collect;
+mod copies;
 mod cost;
 mod details;
+mod footprint;
 mod frustum;
 mod halves;
 mod layer;
 mod lights;
+mod marks;
 mod mesh_particles;
 mod overlap;
 mod ribbon;
@@ -18,6 +22,8 @@ pub(crate) mod shadows;
 pub(crate) mod sort;
 mod sprite;
 mod sprite_builder;
+mod sprite_list;
+mod variant;
 mod view;
 
 use std::ops::Range;
@@ -25,15 +31,18 @@ use std::ops::Range;
 use collect::{Collector, Purpose};
 pub(crate) use cost::check_memory;
 pub(crate) use details::Details;
+use footprint::Screen;
 use glam::{DAffine3, DMat4, Mat4};
 pub(crate) use halves::Half;
 use halves::Halves;
 use layer::Arranger;
 pub(crate) use layer::Layer;
 pub(crate) use lights::ViewLights;
+use marks::Marker;
 pub(crate) use mesh_particles::Instances;
 pub(crate) use sprite::Sprite;
 use sprite_builder::SpriteBuilder;
+pub(crate) use variant::Variant;
 pub(crate) use view::{Ray, View, Whereabouts};
 
 use crate::asset::surface::Blend;
@@ -41,6 +50,9 @@ use crate::scene::Scene;
 use crate::scene::object::{Body, MeshBody, MeshPart, Points};
 use crate::scene::picture::SpritePicture;
 use crate::world::World;
+
+/// How many sprites to fetch from a layer at a time. So many stay in a core's own cache.
+pub(crate) const SPRITES_AT_ONCE: usize = 1 << 14;
 
 pub(crate) struct DrawList<'a> {
     pub world: &'a World<'a>,
@@ -67,6 +79,8 @@ pub(crate) enum Draw<'a> {
         /// None for the whole. Both halves of a part are draws of the same layer.
         half: Option<Half>,
     },
+    /// The same part of several objects, each with its body, which differ only in their transforms.
+    Copies(Vec<(usize, &'a MeshBody, &'a MeshPart)>),
     /// A part of the mesh that each particle of a swarm is.
     MeshParticles {
         object: usize,
@@ -76,9 +90,10 @@ pub(crate) enum Draw<'a> {
     },
     /// Sprites of one class, and of one object if a vertex shader needs that object's space.
     Sprites {
-        /// In its layer's sprites.
+        /// In the order that its layer's sprites are drawn in.
         range: Range<usize>,
         form: SpriteForm,
+        variant: Variant,
     },
     /// Points that are all like `first` and need no sorting, drawn straight from their positions.
     Cloud {
@@ -92,7 +107,29 @@ impl<'a> Draw<'a> {
     fn part(&self) -> Option<&'a MeshPart> {
         match self {
             Self::Mesh { part, .. } | Self::MeshParticles { part, .. } => Some(part),
+            Self::Copies(copies) => Some(copies[0].2),
             Self::Sprites { .. } | Self::Cloud { .. } => None,
+        }
+    }
+
+    /// Becomes both this and `next`, if one call can draw them.
+    fn take_in(&mut self, next: &Self) -> bool {
+        match (self, next) {
+            (
+                Self::MeshParticles {
+                    object,
+                    part,
+                    instances,
+                    ..
+                },
+                Self::MeshParticles {
+                    object: next_object,
+                    part: next_part,
+                    instances: more,
+                    ..
+                },
+            ) => object == next_object && std::ptr::eq(*part, *next_part) && instances.extend(more),
+            _ => false,
         }
     }
 
@@ -111,24 +148,31 @@ pub(crate) enum SpriteForm {
     Quads,
 }
 
+/// The short cuts that a list may take. None changes the picture, and the default is none.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Tuning {
+    /// Leaves out what is out of view, and batches what does not overlap. It cannot go with a
+    /// light's view, whose picture is shifted and has no near plane.
+    pub uses_footprints: bool,
+    /// The size in pixels up to which the driver's points are as good as quads.
+    pub largest_point: f32,
+    /// For a driver that runs every branch of a shader, so that a `Variant` can save time.
+    pub makes_variants: bool,
+}
+
 impl<'a> DrawList<'a> {
-    /// `largest_point` is the size in pixels up to which the driver's points are as good as quads.
-    pub fn new(world: &'a World<'a>, view: &'a View, largest_point: f32) -> Self {
-        Self::of_some(world, view, largest_point, |_| true)
+    pub fn new(world: &'a World<'a>, view: &'a View, tuning: Tuning) -> Self {
+        Self::of_some(world, view, tuning, |_| true)
     }
 
     /// Of just the objects that are `wanted`.
     pub fn of_some(
         world: &'a World<'a>,
         view: &'a View,
-        largest_point: f32,
+        tuning: Tuning,
         wanted: impl Fn(usize) -> bool,
     ) -> Self {
-        let arranger = Arranger {
-            world,
-            view,
-            largest_point,
-        };
+        let arranger = arranger(world, view, tuning);
 
         // Light adds up alike in any order.
         let mut blends = world
@@ -140,10 +184,17 @@ impl<'a> DrawList<'a> {
             .flatten();
         let needs_sorting = blends.any(Blend::needs_sorting);
 
-        let mut collector = Collector::new(arranger, Purpose::Picture { needs_sorting });
+        let mut collector = Collector::new(&arranger, Purpose::Picture { needs_sorting });
         for (number, _) in world.shown().filter(|(number, _)| wanted(*number)) {
             collector.add_object(number);
         }
+
+        collector.opaque.others = copies::merge(
+            collector.opaque.others,
+            &collector.opaque_footprints,
+            world,
+            &arranger.marker.screen,
+        );
 
         let arrange = |(_, layer)| {
             if needs_sorting {
@@ -168,12 +219,8 @@ impl<'a> DrawList<'a> {
     /// What `casters` put into a shadow map, all in the opaque layer. `view` is the light's, and
     /// sprites turn to it as they would to a camera, so that their shadows are whole from any side.
     pub fn of_casters(world: &'a World<'a>, view: &'a View, casters: &[usize]) -> Self {
-        let arranger = Arranger {
-            world,
-            view,
-            largest_point: 0.0,
-        };
-        let mut collector = Collector::new(arranger, Purpose::Shadow);
+        let arranger = arranger(world, view, Tuning::default());
+        let mut collector = Collector::new(&arranger, Purpose::Shadow);
         for &object in casters {
             collector.add_object(object);
         }
@@ -228,6 +275,18 @@ impl<'a> DrawList<'a> {
             }
             _ => 1.0,
         }
+    }
+}
+
+fn arranger<'a>(world: &'a World, view: &'a View, tuning: Tuning) -> Arranger<'a> {
+    Arranger {
+        world,
+        marker: Marker {
+            view,
+            screen: Screen::of(view),
+            classes: &world.scene.sprite_classes,
+            tuning,
+        },
     }
 }
 

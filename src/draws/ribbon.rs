@@ -5,6 +5,7 @@ use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 
 use super::details::{Across, Details};
 use super::sprite_builder::SpriteBuilder;
+use super::sprite_list::SpriteList;
 use super::{Sprite, View};
 use crate::scene::material::moved_uvs;
 use crate::world::{Ribbon, RibbonPoint, World};
@@ -38,7 +39,7 @@ pub(super) fn add_segments(
     object: usize,
     ribbon: &Ribbon,
     details: &mut Details,
-    sprites: &mut Vec<Sprite>,
+    sprites: &mut SpriteList,
 ) {
     let stated = ribbon.look;
     let playhead = world.playhead(object);
@@ -111,7 +112,7 @@ pub(super) fn add_segments(
                 position: from.middle.midpoint(to.middle),
                 size: Vec2::new(
                     from.middle.distance(to.middle),
-                    (from.half_edge + to.half_edge).length(),
+                    2.0 * from.half_edge.length().max(to.half_edge.length()),
                 ),
                 index: strip[0].index,
                 row,

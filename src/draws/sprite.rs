@@ -1,7 +1,9 @@
 //! Billboards, points, particles and the segments of ribbons as the one kind of record that the GPU draws.
 
+use std::f32::consts::SQRT_2;
+
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec3A};
 
 use super::View;
 use crate::asset::surface::Blend;
@@ -44,7 +46,7 @@ pub(crate) struct Sprite {
 
 impl Sprite {
     pub fn object(&self) -> usize {
-        self.style.field(Style::OBJECT) as usize
+        self.style.object()
     }
 
     pub fn is_nearest(&self) -> bool {
@@ -52,12 +54,12 @@ impl Sprite {
     }
 
     /// Whether it is a shape in an upright square about its position, as a GL point is.
+    #[inline(always)]
     pub(super) fn is_plain_square(&self) -> bool {
         const ROUND: [PictureKind; 3] = [PictureKind::Circle, PictureKind::Soft, PictureKind::Ring];
 
-        let kind = self.style.field(Style::KIND);
-        let is_shape = kind >= PictureKind::Square as u32;
-        let is_round = ROUND.iter().any(|round| *round as u32 == kind);
+        let is_shape = self.style.field(Style::KIND) >= PictureKind::Square as u32;
+        let is_round = ROUND.map(PictureKind::bit).iter().sum::<u32>() & self.style.kind_bit() != 0;
 
         is_shape
             && self.row == 0
@@ -65,7 +67,7 @@ impl Sprite {
             && (self.angle == 0.0 || is_round)
             && self.anchor == Vec2::splat(0.5)
             && self.style.field(Style::MIRRORS) == 0
-            && self.style.field(Style::FACING) == Facing::Screen as u32
+            && self.style.faces(Facing::Screen)
     }
 
     /// From its position to its farthest corner, in the world.
@@ -79,6 +81,36 @@ impl Sprite {
         }
     }
 
+    /// How far it may reach from its position along the view's axes, as `sprite.vert` draws it.
+    /// `pixel` is the width that one of the finished picture has at its depth.
+    #[inline(always)]
+    pub(super) fn reach(&self, pixel: f32) -> Vec3A {
+        // The most pixels that `sv_grow` makes of a tiny one, and that its soft edge adds.
+        const GROWN_GLOW: f32 = 8.0;
+        const GROWN: f32 = 4.5;
+        const PADDING: f32 = 1.0;
+
+        let is_glow = self.style.kind_bit() & (PictureKind::Glow.bit() | PictureKind::Flare.bit());
+        let smallest = if is_glow != 0 { GROWN_GLOW } else { GROWN };
+        let unit = if self.style.field(Style::IN_PIXELS) != 0 {
+            pixel
+        } else {
+            1.0
+        };
+        let size = (self.size * unit).max(Vec2::splat(smallest * pixel));
+        let corner = size * ((self.anchor - 0.5).abs() + 0.5) + PADDING * pixel;
+
+        if self.style.is_segment() || !self.style.faces(Facing::Screen) {
+            // The axes of a flat one need not be square to each other.
+            Vec3A::splat(SQRT_2 * corner.length())
+        } else if self.angle == 0.0 {
+            corner.extend(0.0).into()
+        } else {
+            Vec2::splat(corner.length()).extend(0.0).into()
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn height_in_pixels(&self, view: &View, depth: f64) -> f32 {
         if self.style.field(Style::IN_PIXELS) != 0 {
             self.size.y * view.pixel_scale as f32
@@ -114,13 +146,30 @@ impl Style {
             .with(Self::PICKABLE, is_pickable.into())
     }
 
+    pub(super) fn object(self) -> usize {
+        self.field(Self::OBJECT) as usize
+    }
+
+    /// `PictureKind::bit` of what it shows.
+    pub(super) fn kind_bit(self) -> u32 {
+        1 << self.field(Self::KIND)
+    }
+
+    pub(super) fn faces(self, facing: Facing) -> bool {
+        self.field(Self::FACING) == facing as u32
+    }
+
+    pub(super) fn is_segment(self) -> bool {
+        self.field(Self::SEGMENT) != 0
+    }
+
     pub(super) fn showing(self, kind: PictureKind) -> Self {
         self.with(Self::KIND, kind as u32)
     }
 
     /// A light looks many ways at once, so what would lie in its view plane turns to it instead.
     pub(super) fn facing_lamp(self) -> Self {
-        if self.field(Self::FACING) == Facing::Screen as u32 {
+        if self.faces(Facing::Screen) {
             self.facing(Facing::Camera)
         } else {
             self

@@ -5,6 +5,7 @@ use glam::{DAffine3, DVec2, DVec3, Vec2, Vec3};
 
 use super::View;
 use super::sprite::{Sprite, Style};
+use super::sprite_list::Maker;
 use crate::base::{color, random};
 use crate::document::{Keyed, Playhead};
 use crate::scene::dissolve::Dissolve;
@@ -23,6 +24,8 @@ pub(super) struct SpriteBuilder<'a> {
     playhead: Playhead,
     /// Of the look, in the list's `Details`.
     row: u32,
+    /// Whether the view is a light's.
+    is_for_shadow: bool,
 }
 
 impl<'a> SpriteBuilder<'a> {
@@ -34,11 +37,16 @@ impl<'a> SpriteBuilder<'a> {
             transform: &world.transforms[object],
             playhead: world.playhead(object),
             row: 0,
+            is_for_shadow: false,
         }
     }
 
-    pub fn with_row(self, row: u32) -> Self {
-        Self { row, ..self }
+    pub fn with(self, row: u32, is_for_shadow: bool) -> Self {
+        Self {
+            row,
+            is_for_shadow,
+            ..self
+        }
     }
 
     /// What is the same for every segment of a ribbon. Their joints have the colours.
@@ -74,77 +82,27 @@ impl<'a> SpriteBuilder<'a> {
         sprite
     }
 
-    /// Makes each point from its number.
-    pub fn points(self, points: &'a Points) -> impl Fn(usize) -> Sprite + Sync {
-        let look = &points.look;
-        let scale = self.size_scale(look);
-        let mut template = self.template(look);
+    pub fn points(self, points: &'a Points) -> PointSprites<'a> {
+        let mut template = self.template(&points.look);
         template.angle = sprite_angle(&points.angle, self.playhead);
-        let plain_size = points.size.at(self.playhead) as f32;
-
-        move |number| {
-            let own = points.own.get(number);
-            let picture = own
-                .and_then(|own| own.picture.as_ref())
-                .unwrap_or(&look.picture);
-            let size = own.and_then(|own| own.size).unwrap_or(plain_size);
-            let color = own
-                .and_then(|own| own.color)
-                .or(points.cloud.colors.get(number).copied());
-            let position = points.origin + points.cloud.positions[number].as_dvec3();
-
-            let mut sprite = Sprite {
-                position: self.relative_to_eye(self.transform.transform_point3(position)),
-                color: color.unwrap_or(template.color),
-                index: number as u32,
-                ..template
-            };
-            let frames = self.frames_now(look, picture, random::mix(points.seed, number as u64));
-            show(&mut sprite, look, picture, frames, size * scale);
-            sprite
+        PointSprites {
+            builder: self,
+            points,
+            template,
+            scale: self.size_scale(&points.look),
+            plain_size: points.size.at(self.playhead) as f32,
         }
     }
 
-    /// Makes each particle from its position in `swarm`.
-    pub fn particles(
-        self,
-        swarm: &'a Swarm<'a>,
-        look: &'a Look,
-    ) -> impl Fn(usize) -> Sprite + Sync {
-        let scale = self.size_scale(look);
-        let template = self.template(look);
-
-        move |number| {
-            let particle = &swarm.particles[number];
-            let mut sprite = Sprite {
-                position: self.relative_to_eye(particle.position),
-                angle: particle.angle,
-                life: particle.life,
-                color: particle.color,
-                intensity: swarm.intensity(number),
-                soft: swarm.softness(number),
-                index: particle.index,
-                ..template
-            };
-
-            let height = particle.size * scale;
-            show(
-                &mut sprite,
-                look,
-                &look.picture,
-                swarm.frames(number),
-                height,
-            );
-            sprite.size.x *= swarm.aspect(number);
-            if self.row != 0 {
-                sprite.dissolved = sprite
-                    .dissolved
-                    .saturating_add(fraction(swarm.dissolved(number)));
-            }
-            if let Some(streak) = swarm.streak(number) {
-                self.stretch(&mut sprite, streak, look.units);
-            }
-            sprite
+    pub fn particles(self, swarm: &'a Swarm<'a>, look: &'a Look) -> ParticleSprites<'a> {
+        let shader = &self.world.scene.sprite_classes[look.class].shader;
+        ParticleSprites {
+            builder: self,
+            swarm,
+            look,
+            template: self.template(look),
+            scale: self.size_scale(look),
+            keeps_life: !self.is_for_shadow || shader.is_some(),
         }
     }
 
@@ -172,10 +130,14 @@ impl<'a> SpriteBuilder<'a> {
     /// What is the same for every sprite with this look.
     fn template(self, look: &Look) -> Sprite {
         let is_pickable = self.world.scene.objects[self.object].pickable;
+        let mut style = Style::new(self.object, is_pickable, look);
+        if self.is_for_shadow && self.view.is_perspective() {
+            style = style.facing_lamp();
+        }
         Sprite {
             intensity: look.intensity.at(self.playhead) as f32,
             color: color::pack(look.color.at(self.playhead).0),
-            style: Style::new(self.object, is_pickable, look),
+            style,
             row: self.row,
             dissolved: fraction(Dissolve::at(look.dissolve.as_deref(), self.playhead).amount),
             class: look.class as u32,
@@ -184,7 +146,7 @@ impl<'a> SpriteBuilder<'a> {
     }
 
     /// The frames of something that follows its object's clock, and has no life of its own.
-    fn frames_now(self, look: &Look, picture: &SpritePicture, seed: u64) -> FrameChoice {
+    fn frames_now(&self, look: &Look, picture: &SpritePicture, seed: u64) -> FrameChoice {
         let moment = Moment {
             time: self.playhead.time,
             life: 0.0,
@@ -193,7 +155,8 @@ impl<'a> SpriteBuilder<'a> {
         FrameChoice::at(moment, self.world.scene, look, picture)
     }
 
-    fn relative_to_eye(self, position: DVec3) -> Vec3 {
+    #[inline(always)]
+    fn relative_to_eye(&self, position: DVec3) -> Vec3 {
         (position - self.view.eye()).as_vec3()
     }
 
@@ -208,10 +171,11 @@ impl<'a> SpriteBuilder<'a> {
         axes
     }
 
-    /// Lengthens it by `streak` as the camera sees that, so one that flies at the eye stays round.
-    fn stretch(self, sprite: &mut Sprite, streak: DVec3, units: Units) {
+    /// The length and the angle of `streak` as the camera sees it, so that a sprite which flies at
+    /// the eye stays round.
+    fn stretch(&self, position: Vec3, streak: DVec3, units: Units) -> (f32, f32) {
         let to_camera = self.view.axes.transpose();
-        let position = to_camera * sprite.position.as_dvec3();
+        let position = to_camera * position.as_dvec3();
         let streak = to_camera * streak;
 
         // In perspective, what comes nearer also moves away from the middle of the picture.
@@ -222,15 +186,120 @@ impl<'a> SpriteBuilder<'a> {
         };
         let seen = streak.truncate() - position.truncate() * approach;
         if seen == DVec2::ZERO {
-            return;
+            return (0.0, 0.0);
         }
 
         let scale = match units {
             Units::World => 1.0,
             Units::Pixels => self.view.picture_pixels_per_unit(-position.z).abs(),
         };
-        sprite.size.y += (seen.length() * scale) as f32;
-        sprite.angle += (-seen.x as f32).atan2(seen.y as f32);
+        let angle = (-seen.x as f32).atan2(seen.y as f32);
+        ((seen.length() * scale) as f32, angle)
+    }
+}
+
+pub(super) struct PointSprites<'a> {
+    builder: SpriteBuilder<'a>,
+    points: &'a Points,
+    template: Sprite,
+    scale: f32,
+    /// Of a point that has none of its own.
+    plain_size: f32,
+}
+
+impl Maker for PointSprites<'_> {
+    fn count(&self) -> usize {
+        self.points.cloud.positions.len()
+    }
+
+    #[inline(always)]
+    fn sprite(&self, number: usize) -> Sprite {
+        let Self {
+            builder, points, ..
+        } = self;
+        let look = &points.look;
+        let own = points.own.get(number);
+        let picture = own
+            .and_then(|own| own.picture.as_ref())
+            .unwrap_or(&look.picture);
+        let size = own.and_then(|own| own.size).unwrap_or(self.plain_size);
+        let color = own
+            .and_then(|own| own.color)
+            .or(points.cloud.colors.get(number).copied());
+        let position = points.origin + points.cloud.positions[number].as_dvec3();
+
+        let mut sprite = Sprite {
+            position: builder.relative_to_eye(builder.transform.transform_point3(position)),
+            color: color.unwrap_or(self.template.color),
+            index: number as u32,
+            ..self.template
+        };
+        let frames = builder.frames_now(look, picture, random::mix(points.seed, number as u64));
+        show(&mut sprite, look, picture, frames, size * self.scale);
+        sprite
+    }
+
+    fn glance(&self, number: usize) -> u32 {
+        let cloud = &self.points.cloud;
+        let red = cloud.colors.get(number).map_or(0, |color| color[0]);
+        cloud.positions[number].y.to_bits() ^ u32::from(red)
+    }
+}
+
+pub(super) struct ParticleSprites<'a> {
+    builder: SpriteBuilder<'a>,
+    swarm: &'a Swarm<'a>,
+    look: &'a Look,
+    template: Sprite,
+    scale: f32,
+    /// Only a shader reads it, and a shadow map must not be drawn again for it alone.
+    keeps_life: bool,
+}
+
+impl Maker for ParticleSprites<'_> {
+    fn count(&self) -> usize {
+        self.swarm.particles.len()
+    }
+
+    #[inline(always)]
+    fn sprite(&self, number: usize) -> Sprite {
+        let Self { swarm, look, .. } = *self;
+        let particle = &swarm.particles[number];
+        let mut sprite = Sprite {
+            position: self.builder.relative_to_eye(particle.position),
+            angle: particle.angle,
+            life: if self.keeps_life { particle.life } else { 0.0 },
+            color: particle.color,
+            intensity: swarm.intensity(number),
+            soft: swarm.softness(number),
+            index: particle.index,
+            ..self.template
+        };
+
+        let height = particle.size * self.scale;
+        show(
+            &mut sprite,
+            look,
+            &look.picture,
+            swarm.frames(number),
+            height,
+        );
+        sprite.size.x *= swarm.aspect(number);
+        if sprite.row != 0 {
+            let more = fraction(swarm.dissolved(number));
+            sprite.dissolved = sprite.dissolved.saturating_add(more);
+        }
+        if let Some(streak) = swarm.streak(number) {
+            let (length, angle) = self.builder.stretch(sprite.position, streak, look.units);
+            sprite.size.y += length;
+            sprite.angle += angle;
+        }
+        sprite
+    }
+
+    fn glance(&self, number: usize) -> u32 {
+        let particle = &self.swarm.particles[number];
+        particle.position.x.to_bits() as u32 ^ u32::from(particle.color[3])
     }
 }
 
@@ -244,7 +313,7 @@ fn sprite_angle(degrees: &Keyed<f64>, playhead: Playhead) -> f32 {
 }
 
 /// Gives a sprite a frame of `picture`, with that frame's width and anchor.
-#[inline]
+#[inline(always)]
 fn show(
     sprite: &mut Sprite,
     look: &Look,

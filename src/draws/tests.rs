@@ -1,6 +1,6 @@
 use glam::{Vec3, Vec4};
 
-use super::{DrawList, View};
+use super::{DrawList, Tuning, View};
 use crate::scene::Scene;
 use crate::world::{Memories, Rotations, Stage, World};
 
@@ -18,16 +18,18 @@ fn from_both_sides(objects: &str, check: impl FnOnce(&DrawList, &DrawList)) {
     let [front, back] =
         [0, 1].map(|camera| View::new(stage.camera(camera, 0.0).unwrap(), [64, 64]));
     check(
-        &DrawList::new(&world, &front, 0.0),
-        &DrawList::new(&world, &back, 0.0),
+        &DrawList::new(&world, &front, Tuning::default()),
+        &DrawList::new(&world, &back, Tuning::default()),
     );
 }
 
 #[test]
 fn each_view_of_a_world_has_its_particles_from_its_own_eye_and_in_its_own_order() {
     let positions = |list: &DrawList| -> Vec<Vec3> {
-        let sprites = list.blended[0].sprites.iter();
-        sprites.map(|sprite| sprite.position).collect()
+        let layer = &list.blended[0];
+        let mut sprites = Vec::new();
+        layer.fetch_sprites(0..layer.sprite_count(), &mut sprites);
+        sprites.iter().map(|sprite| sprite.position).collect()
     };
 
     let emitters = "Emitter(position: (0, 0, 1)), Emitter(position: (0, 0, -2))";

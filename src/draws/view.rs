@@ -124,6 +124,11 @@ impl View {
         self.pixels_per_unit(depth) / f64::from(self.pixel_scale)
     }
 
+    /// From the world's axes, with zero at the eye, to clip space.
+    pub fn eye_to_clip(&self) -> DMat4 {
+        self.projection() * DMat4::from_mat3(self.axes.transpose())
+    }
+
     /// From the camera's axes to clip space.
     pub fn projection(&self) -> DMat4 {
         let Camera { near, far, .. } = self.camera;

@@ -147,7 +147,12 @@ impl Viewer {
     #[cfg(test)]
     pub fn rehearse(&mut self) {
         let (world, view) = self.sight().unwrap();
-        draws::DrawList::new(&world, &view, 0.0);
+        let tuning = draws::Tuning {
+            uses_footprints: true,
+            largest_point: 62.0,
+            makes_variants: true,
+        };
+        draws::DrawList::new(&world, &view, tuning);
     }
 
     /// The scene at the current time, and the view of it.

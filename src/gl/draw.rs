@@ -6,10 +6,19 @@ use super::{Framebuffer, Gl, Handle, Uniforms};
 use crate::base::error::Outcome;
 
 /// The most that any of the shaders has.
-const MOST_ATTRIBUTES: usize = 8;
+pub(super) const MOST_ATTRIBUTES: usize = 14;
 
 /// By location. One that is absent reads as (0, 0, 0, 1).
-pub(crate) type Attributes<'a> = [Option<Attribute<'a>>; MOST_ATTRIBUTES];
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Attributes<'a>([Option<Attribute<'a>>; MOST_ATTRIBUTES]);
+
+impl<'a> Attributes<'a> {
+    /// With `more` at the locations from `first` on.
+    pub fn with<const N: usize>(mut self, first: usize, more: [Option<Attribute<'a>>; N]) -> Self {
+        self.0[first..first + N].copy_from_slice(&more);
+        self
+    }
+}
 
 pub(crate) struct Buffer(Handle<glow::Buffer>);
 
@@ -23,10 +32,9 @@ impl Buffer {
         Ok(buffer)
     }
 
-    /// Draws that are under way keep the old contents.
-    pub fn replace(&self, contents: &[impl bytemuck::Pod]) -> Outcome<()> {
+    /// Draws that are under way keep the old contents. A lack of memory shows at the next `check`.
+    pub fn replace(&self, contents: &[impl bytemuck::Pod]) {
         self.fill(bytemuck::cast_slice(contents), glow::STREAM_DRAW);
-        self.0.gl.check()
     }
 
     fn fill(&self, bytes: &[u8], usage: u32) {
@@ -158,13 +166,20 @@ impl Uniforms<'_> {
             call.pipeline.apply(api);
 
             api.bind_vertex_array(Some(self.gl().0.vertex_array));
-            for (attribute, location) in call.attributes.iter().zip(0..) {
+            let attributes = call
+                .attributes
+                .0
+                .iter()
+                .zip(&self.gl().0.enabled_attributes);
+            for ((attribute, is_enabled), location) in attributes.zip(0..) {
+                let was_enabled = is_enabled.replace(attribute.is_some());
                 match attribute {
                     Some(attribute) => attribute.enable(api, location),
-                    None => {
+                    None if was_enabled => {
                         api.disable_vertex_attrib_array(location);
                         api.vertex_attrib_4_f32(location, 0.0, 0.0, 0.0, 1.0);
                     }
+                    None => {}
                 }
             }
 

@@ -8,6 +8,7 @@
 
 mod context;
 mod draw;
+mod fence;
 mod framebuffer;
 pub(crate) mod process;
 mod program;
@@ -21,6 +22,7 @@ pub(crate) use context::{Headless, WindowSurface};
 pub(crate) use draw::{
     Attribute, AttributeType, Attributes, Buffer, DrawCall, DrawMode, Pipeline, Step,
 };
+pub(crate) use fence::Fence;
 pub(crate) use framebuffer::Framebuffer;
 use glow::HasContext;
 pub(crate) use program::{Program, ShaderStage, ShaderUnit, UniformShape, Uniforms};
@@ -41,6 +43,8 @@ pub(crate) struct Limits {
     pub line_width: u32,
     /// 1 without the extension.
     pub anisotropy: u32,
+    /// Whether it draws with the processor. That changes what is quick, but never the picture.
+    pub is_software: bool,
 }
 
 impl Limits {
@@ -64,7 +68,9 @@ impl Limits {
         let depth_samples = number(glow::MAX_DEPTH_TEXTURE_SAMPLES);
         let mut extensions = api.supported_extensions().iter();
         let has_anisotropy = extensions.any(|name| name.ends_with("_texture_filter_anisotropic"));
+        let renderer = unsafe { api.get_parameter_string(glow::RENDERER) };
         Self {
+            is_software: renderer.contains("llvmpipe"),
             anisotropy: if has_anisotropy {
                 number(glow::MAX_TEXTURE_MAX_ANISOTROPY)
             } else {
@@ -90,6 +96,8 @@ struct Shared {
     api: Arc<glow::Context>,
     limits: Limits,
     vertex_array: glow::VertexArray,
+    /// Of that array, by location.
+    enabled_attributes: [Cell<bool>; draw::MOST_ATTRIBUTES],
     live_objects: Cell<usize>,
 }
 
@@ -110,6 +118,7 @@ impl Gl {
         Ok(Self(Rc::new(Shared {
             limits: unsafe { Limits::query(&api) },
             vertex_array: unsafe { api.create_vertex_array() }?,
+            enabled_attributes: Default::default(),
             live_objects: Cell::new(0),
             api: Arc::new(api),
         })))

@@ -95,6 +95,14 @@ impl Program {
         }
     }
 
+    /// Lets each uniform whose name has this ending be set by its name without it.
+    pub fn without_suffix(mut self, suffix: &str) -> Self {
+        let shorten = |name: String| name.strip_suffix(suffix).unwrap_or(&name).to_owned();
+        let slots = self.slots.into_iter();
+        self.slots = slots.map(|(name, slot)| (shorten(name), slot)).collect();
+        self
+    }
+
     /// None if nothing uses the uniform.
     pub fn uniform_shape(&self, name: &str) -> Option<UniformShape> {
         let slot = self.slots.get(name)?;

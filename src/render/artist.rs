@@ -42,14 +42,26 @@ impl<'a> StageUnit<'a> {
     }
 }
 
+/// How the built-in uniforms reach the fragments. `relay.glsl` has the reason for two ways.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Route {
+    Direct,
+    Relayed,
+}
+
 /// All of a program but the artist's files. `shader` is the one that `key` was made with.
 pub(super) fn built_in_units<'a>(
     builtins: &'a Builtins,
     key: ProgramKey,
     shader: Option<&Shader>,
+    route: Route,
 ) -> Vec<StageUnit<'a>> {
+    let mut defines = key.defines();
+    if route == Route::Relayed {
+        defines += "#define SV_RELAYS\n";
+    }
     let bare = Surroundings {
-        defines: &key.defines(),
+        defines: &defines,
         ..Surroundings::default()
     };
     let with_sampling = Surroundings {

@@ -21,7 +21,9 @@ pub(super) struct Device {
     pub resources: Resources,
     /// None before the first scene.
     pub pages: Option<Pages>,
-    /// The sprites or the sorted triangles of the draw call under way.
+    /// Those of the layer under way, or a stretch of them.
+    pub sprites: Buffer,
+    /// Whatever else the draw call under way needs: sorted triangles, or the transforms of copies.
     pub stream: Buffer,
     /// The `Details` of the pass under way. It only grows.
     details: RefCell<Option<Rc<GpuTexture>>>,
@@ -38,6 +40,7 @@ impl Device {
             programs: Programs::new(gl.clone()),
             resources: Resources::new(gl.clone()),
             pages: None,
+            sprites: Buffer::new(&gl, &[0_u32])?,
             stream: Buffer::new(&gl, &[0_u32])?,
             details: RefCell::default(),
             shadows: RefCell::default(),

@@ -81,6 +81,8 @@ pub(crate) struct Renderer {
     device: Device,
     fineness: Fineness,
     in_use: InUse,
+    /// Whether no picture has been drawn of the scene last accepted.
+    has_new_scene: bool,
     /// Those of the picture last drawn.
     targets: Option<Targets>,
 }
@@ -102,6 +104,7 @@ impl Renderer {
                 supersample: 1,
             },
             in_use: InUse::default(),
+            has_new_scene: false,
             targets: None,
         };
         Ok((renderer, warning))
@@ -141,7 +144,18 @@ impl Renderer {
             self.draw_outline(&list, view, finish)?;
             Ok(counts)
         });
-        self.gl().check().and(drawn)
+
+        // Asking for errors makes a GPU's driver wait, so most frames leave it to `wait`.
+        if drawn.is_err() || std::mem::take(&mut self.has_new_scene) {
+            self.gl().check()?;
+        }
+        drawn
+    }
+
+    /// Waits until all is drawn, and reports what the driver could not do.
+    pub fn wait(&self) -> Outcome<()> {
+        self.gl().finish();
+        self.gl().check()
     }
 
     fn draw_list(&mut self, list: &DrawList, finish: Finish) -> Outcome<Counts> {
@@ -219,8 +233,8 @@ impl Renderer {
         let needs_own_list = finish.spares_particles || view.size != list.view.size;
         let own_list = needs_own_list.then(|| {
             let family = object..scene.objects[object].end;
-            let largest_point = painter::largest_point(device.gl.limits(), view.size);
-            DrawList::of_some(list.world, view, largest_point, |number| {
+            let tuning = painter::tuning(device.gl.limits(), view.size);
+            DrawList::of_some(list.world, view, tuning, |number| {
                 let is_emitter = matches!(scene.objects[number].body, Body::Emitter(_));
                 family.contains(&number) && !(finish.spares_particles && is_emitter)
             })
@@ -243,12 +257,14 @@ impl Renderer {
     }
 
     /// A copy of the picture last drawn, which is empty before the first.
-    pub fn read_picture(&self) -> RgbaImage {
+    pub fn read_picture(&self) -> Outcome<RgbaImage> {
         let Some(picture) = self.picture() else {
-            return RgbaImage::default();
+            return Ok(RgbaImage::default());
         };
         let [width, height] = picture.size;
-        RgbaImage::from_raw(width, height, picture.read(0)).unwrap_or_default()
+        let bytes = picture.read(0);
+        self.gl().check()?;
+        Ok(RgbaImage::from_raw(width, height, bytes).unwrap_or_default())
     }
 
     /// Each pickable object in its `id_color`, on black.
@@ -276,8 +292,7 @@ impl Renderer {
     }
 
     fn list_draws<'a>(&self, world: &'a World, view: &'a View) -> DrawList<'a> {
-        let largest_point = painter::largest_point(self.gl().limits(), view.size);
-        DrawList::new(world, view, largest_point)
+        DrawList::new(world, view, painter::tuning(self.gl().limits(), view.size))
     }
 }
 

@@ -12,7 +12,7 @@ use crate::asset::AssetId;
 use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::error::{Error, Outcome, Status};
 use crate::document::MOST_DIAGNOSTICS;
-use crate::draws::SpriteForm;
+use crate::draws::{SpriteForm, Variant};
 use crate::scene::builtins::Builtins;
 use crate::scene::object::Body;
 use crate::scene::shader::Shader;
@@ -67,6 +67,7 @@ impl Renderer {
         Pages::update(&mut self.device.pages, &self.device.gl, &scene.cells)?;
 
         self.device.load += 1;
+        self.has_new_scene = true;
         diagnostics.extend(self.check_anisotropy(scene));
 
         let fingerprints = scene.shaders.iter().map(|shader| shader.fingerprint);
@@ -190,7 +191,13 @@ impl Renderer {
         });
 
         let sprites = scene.sprite_classes.iter().map(move |class| {
-            let key = SpriteKey::new(class, SpriteForm::Quads, conditions, pass);
+            let key = SpriteKey::new(
+                class,
+                Variant::whole(class),
+                SpriteForm::Quads,
+                conditions,
+                pass,
+            );
             (ProgramKey::Sprite(key), class.shader.as_deref())
         });
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::artist::{StageUnit, artists_units, built_in_units};
+use super::artist::{Route, StageUnit, artists_units, built_in_units};
 use super::keys::ProgramKey;
 use crate::asset::AssetId;
 use crate::asset::glsl::Suspects;
@@ -18,6 +18,8 @@ use crate::scene::shader::Shader;
 pub(super) struct Programs {
     gl: Gl,
     is_supersampled: bool,
+    /// Whether `Route::Relayed` can be the quicker one.
+    may_relay: bool,
     /// By the identity of the built-in shaders too, since those can be reloaded.
     known: RefCell<FxHashMap<(AssetId, ProgramKey), Rc<Program>>>,
 }
@@ -25,6 +27,7 @@ pub(super) struct Programs {
 impl Programs {
     pub fn new(gl: Gl) -> Self {
         Self {
+            may_relay: gl.limits().is_software,
             gl,
             is_supersampled: false,
             known: RefCell::default(),
@@ -75,6 +78,23 @@ impl Programs {
         key: ProgramKey,
         shader: Option<&Shader>,
     ) -> Outcome<Program> {
+        // There may be no room for so many varyings. Any other fault shows again without them.
+        if self.may_relay
+            && key.gains_by_relaying()
+            && let Ok(program) = self.link(builtins, key, shader, Route::Relayed)
+        {
+            return Ok(program.without_suffix("_relayed"));
+        }
+        self.link(builtins, key, shader, Route::Direct)
+    }
+
+    fn link(
+        &self,
+        builtins: &Builtins,
+        key: ProgramKey,
+        shader: Option<&Shader>,
+        route: Route,
+    ) -> Outcome<Program> {
         let mut artists = Vec::new();
         if let Some(shader) = shader {
             let mut defines = key.defines();
@@ -86,7 +106,7 @@ impl Programs {
         let mut compiled = self.compile(&artists, shader)?;
 
         // An include that is at fault is so in each stage.
-        let built_in = built_in_units(builtins, key, shader);
+        let built_in = built_in_units(builtins, key, shader, route);
         for unit in built_in.chunks(1) {
             compiled.extend(self.compile(unit, None)?);
         }
@@ -139,4 +159,56 @@ fn named_by(shader: Option<&Shader>, errors: Vec<Diagnostic>) -> Vec<Diagnostic>
     };
     let blame = |error| shader.blame(error, shader.span.clone());
     errors.into_iter().map(blame).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gl::Headless;
+    use crate::render::keys::{Conditions, MeshKey, PassKind};
+    use crate::render::tests::{first_view, world_at};
+    use crate::render::{Finish, Renderer};
+    use crate::scene::Scene;
+
+    #[test]
+    fn relayed_uniforms_fit_and_give_the_same_picture() {
+        let scene = Scene::parse(
+            r##"(environment: Sky(), fog: Fog(start: 2, end: 9), cameras: [(position: (0, 2, 4))],
+                lights: [Spot(position: (2, 3, 1), direction: (-2, -3, -1), shadows: true),
+                    Point(position: (-1, 1, 1), color: "red"), Directional(direction: (0, -1, 0))],
+                objects: [
+                    Mesh(geometry: Plane((9, 9)), material: (specular: 0.5, emissive: "#002")),
+                    Mesh(geometry: Sphere(), material: (color: "gold", metallic: 1)),
+                    Billboard(position: (1, 1, 0), lit: true),
+                ])"##,
+        );
+        let world = world_at(&scene, 0.0);
+        let context = Headless::new().unwrap();
+
+        let [direct, relayed] = [false, true].map(|may_relay| {
+            let mut renderer = Renderer::new(context.gl.clone(), 1).unwrap().0;
+            renderer.device.programs.may_relay = may_relay;
+            let view = first_view(&scene, [64, 48]);
+            renderer.draw(&world, &view, Finish::default()).unwrap();
+            renderer.read_picture().unwrap()
+        });
+        assert!(
+            direct
+                .iter()
+                .zip(&*relayed)
+                .all(|(a, b)| a.abs_diff(*b) <= 1)
+        );
+
+        // A program that does not link is built the other way, in silence.
+        let programs = Programs::new(context.gl.clone());
+        let pass = PassKind::Color {
+            is_multisampled: false,
+        };
+        for part in scene.objects.iter().flat_map(|it| it.body.mesh_parts()) {
+            let key = ProgramKey::Mesh(MeshKey::new(part, Conditions::of(&world), pass));
+            assert!(key.gains_by_relaying());
+            let linked = programs.link(&scene.builtins, key, None, Route::Relayed);
+            assert!(linked.is_ok());
+        }
+    }
 }

@@ -143,16 +143,18 @@ impl MeshBuffers {
         let attribute = |buffer: &'a Option<Buffer>, kind, width| {
             Some(Attribute::per_vertex(buffer.as_ref()?, kind, width))
         };
-        [
-            attribute(&self.positions, AttributeType::Float, 3),
-            attribute(&self.normals, AttributeType::Float, 3),
-            attribute(&self.uvs, AttributeType::Float, 2),
-            attribute(&self.second_uvs, AttributeType::Float, 2),
-            attribute(&self.colors, AttributeType::Fraction16, 4),
-            attribute(&self.tangents, AttributeType::Float, 4),
-            attribute(&self.sources, AttributeType::Uint32, 1),
-            None,
-        ]
+        Attributes::default().with(
+            0,
+            [
+                attribute(&self.positions, AttributeType::Float, 3),
+                attribute(&self.normals, AttributeType::Float, 3),
+                attribute(&self.uvs, AttributeType::Float, 2),
+                attribute(&self.second_uvs, AttributeType::Float, 2),
+                attribute(&self.colors, AttributeType::Fraction16, 4),
+                attribute(&self.tangents, AttributeType::Float, 4),
+                attribute(&self.sources, AttributeType::Uint32, 1),
+            ],
+        )
     }
 }
 

@@ -259,6 +259,50 @@ fn cube(fields: &str) -> String {
 const UNLIT: &str = "material: Material(unlit: true)";
 
 #[test]
+fn blended_mesh_particles_sort_one_by_one_among_other_things() {
+    // At 1 s the first is at z = -3, and the second at z = 2. Their mean is behind the card.
+    let objects = r#"Billboard(sprite: Square, size: 1, color: "lime"),
+        Emitter(position: (0, 0, 2), direction: (0, 0, -1), speed: 5, geometry: Box(), size: 0.4,
+            rate: 0, bursts: [Burst(count: 1), Burst(time: 1, count: 1)],
+            material: Material(unlit: true, color: "red", blend: Alpha))"#;
+    let folder = flat(objects);
+    folder.shoot("--time 1").shows(100, 100, RED);
+    folder.shoot("--time 0.9").shows(100, 100, GREEN);
+}
+
+/// One that is wide at the bottom and comes to a point along its +Y.
+fn cone(fields: &str) -> String {
+    format!("Emitter({LONE}, lifetime: 9, geometry: Cone(0.5, 1), size: 1, {UNLIT}, {fields})")
+}
+
+fn points_down(picture: &Picture) -> bool {
+    match [60, 140].map(|y| picture.at(130, y)) {
+        [WHITE, BLACK] => true,
+        [BLACK, WHITE] => false,
+        other => panic!("{other:?}"),
+    }
+}
+
+#[test]
+fn a_mesh_particle_is_turned_with_its_use() {
+    let folder = flat(r#"Use(name: "it", file: "b.ron")"#);
+    folder.write("b.ron", format!("(objects: [{}])", cone("speed: 0")));
+
+    assert!(!points_down(&folder.shoot("")));
+    assert!(points_down(&folder.shoot("--set it.rotation=(180,0,0)")));
+}
+
+#[test]
+fn a_mesh_particle_that_the_floor_stops_dead_keeps_its_heading() {
+    let motion = "position: (0, 1, 0), speed: 0, gravity: (0, -9, 0), align: Velocity,
+        floor: Bounce(y: 0, friction: 1, restitution: 0)";
+    for forces in ["", "forces: [Attractor(strength: 0.1)]"] {
+        let folder = flat(&cone(&format!("{motion}, {forces}")));
+        assert!(points_down(&folder.shoot("--time 3")), "{forces}");
+    }
+}
+
+#[test]
 fn five_hundred_mesh_particles_are_one_draw() {
     let folder = flat(
         "Emitter(rate: 0, bursts: [Burst(count: 500)], spread: 180, geometry: Box(), angle: 0..360)",

@@ -49,6 +49,7 @@ mod shaders;
 mod shadertoy;
 mod shadows;
 mod sheets;
+mod short_cuts;
 mod shot_files;
 #[cfg(target_os = "linux")]
 mod shot_workers;

@@ -364,8 +364,9 @@ impl Job<'_> {
             outlined: self.viewer.selection().filter(|_| plan.highlights),
             ..plan.settings.finish()
         };
-        self.stats.draw(self.renderer, &mut self.viewer, finish)?;
-        let picture = self.renderer.read_picture();
+        self.stats
+            .draw(self.renderer, &mut self.viewer, finish, plan.settings.stats)?;
+        let picture = self.renderer.read_picture()?;
         if self.fullness != Some(Fullness::Filled) {
             let fullness = self.viewer.fullness(&picture, finish);
             self.fullness = self.fullness.max(Some(fullness));

@@ -189,7 +189,7 @@ impl Worker {
             ..Finish::default()
         };
         viewer.draw(&mut self.renderer, finish)?;
-        Ok(self.renderer.read_picture())
+        self.renderer.read_picture()
     }
 }
 

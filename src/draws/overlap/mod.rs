@@ -13,7 +13,8 @@ use glam::DAffine3;
 use grid::{Grid, GridBuilder};
 
 use super::halves::{Half, Halves};
-use super::layer::{Other, UnsortedLayer};
+use super::layer::{Other, Sequence};
+use super::sprite_list::SpriteList;
 use super::{Draw, View};
 use crate::base::limits;
 use crate::world::World;
@@ -31,7 +32,12 @@ struct Piece {
 }
 
 /// `layer` holds only sprites and meshes, each sorted by its one depth.
-pub(super) fn mend<'a>(layer: UnsortedLayer<'a>, world: &World, view: &View) -> UnsortedLayer<'a> {
+pub(super) fn mend<'a>(
+    layer: Sequence<'a>,
+    list: &SpriteList,
+    world: &World,
+    view: &View,
+) -> Sequence<'a> {
     let is_alone = layer.others.len() + layer.sprites.len() < 2;
     if is_alone || layer.others.is_empty() {
         return layer;
@@ -41,12 +47,12 @@ pub(super) fn mend<'a>(layer: UnsortedLayer<'a>, world: &World, view: &View) -> 
     };
 
     let order = meshes::Order::new(&pieces, &grid);
-    let slots = sprites::slots(&layer, view, &grid, &pieces, &order);
+    let slots = sprites::slots(&layer, list, view, &grid, &pieces, &order);
     reassemble(layer, &pieces, &order.pieces, &slots)
 }
 
 /// The pieces in the layer's order, far halves first. The grid is None if it would be empty.
-fn cut_up(layer: &UnsortedLayer, world: &World, view: &View) -> (Vec<Piece>, Option<Grid>) {
+fn cut_up(layer: &Sequence, world: &World, view: &View) -> (Vec<Piece>, Option<Grid>) {
     let mut pieces = Vec::new();
     let mut grid = GridBuilder::new(view);
     let mut triangles_left = limits::ORDERED_TRIANGLES;
@@ -99,11 +105,11 @@ fn cut_up(layer: &UnsortedLayer, world: &World, view: &View) -> (Vec<Piece>, Opt
 /// `order` holds positions in `pieces`. Each sprite goes before the piece at its slot of `order`,
 /// and those of one slot stay in their order.
 fn reassemble<'a>(
-    mut layer: UnsortedLayer<'a>,
+    mut layer: Sequence<'a>,
     pieces: &[Piece],
     order: &[usize],
     slots: &[u32],
-) -> UnsortedLayer<'a> {
+) -> Sequence<'a> {
     let mut counts = vec![0; order.len() + 1];
     for &slot in slots {
         counts[slot as usize] += 1;
@@ -130,5 +136,5 @@ fn reassemble<'a>(
             sprites_before,
         });
     }
-    UnsortedLayer { others, ..layer }
+    Sequence { others, ..layer }
 }

@@ -7,7 +7,8 @@ use rayon::prelude::*;
 use super::grid::Grid;
 use super::meshes::Order;
 use super::{Piece, TIE};
-use crate::draws::layer::{SPRITES_PER_TASK, UnsortedLayer};
+use crate::draws::layer::Sequence;
+use crate::draws::sprite_list::{SPRITES_PER_TASK, SpriteList};
 use crate::draws::{Sprite, View};
 
 /// A sprite of fewer pixels than this from its middle to a corner is taken as a point.
@@ -32,7 +33,8 @@ struct Placer<'a> {
 
 /// One for each of the layer's sprites.
 pub(super) fn slots(
-    layer: &UnsortedLayer,
+    layer: &Sequence,
+    list: &SpriteList,
     view: &View,
     grid: &Grid,
     pieces: &[Piece],
@@ -57,7 +59,7 @@ pub(super) fn slots(
         .enumerate();
     let slots = sprites.map_init(Vec::new, |findings, (number, sprite)| {
         let meshes_before = starts.partition_point(|start| *start <= number);
-        placer.look_through(sprite, findings);
+        placer.look_through(&list.get(*sprite), findings);
         placer.slot(order.slot_after[meshes_before], findings)
     });
     slots.collect()

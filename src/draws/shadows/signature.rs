@@ -6,7 +6,7 @@ use bytemuck::{bytes_of, cast_slice};
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::asset::surface::Blend;
-use crate::draws::{Draw, DrawList, Sprite};
+use crate::draws::{Draw, DrawList, SPRITES_AT_ONCE, Sprite};
 use crate::scene::picture::SpritePicture;
 use crate::scene::shader::Shader;
 
@@ -36,11 +36,17 @@ pub(crate) fn signature(list: &DrawList, load: u64) -> u128 {
         add_shader(hasher, class.shader.as_deref(), sprites[0].object());
     };
 
+    let mut sprites = Vec::new();
     for draw in &list.opaque.draws {
         match draw {
             Draw::Sprites { range, .. } => {
-                add_sprites(&mut hasher, &list.opaque.sprites[range.clone()])
+                for start in range.clone().step_by(SPRITES_AT_ONCE) {
+                    let end = range.end.min(start + SPRITES_AT_ONCE);
+                    list.opaque.fetch_sprites(start..end, &mut sprites);
+                    add_sprites(&mut hasher, &sprites);
+                }
             }
+            Draw::Copies(_) => unreachable!("a list of casters has each mesh by itself"),
             Draw::Cloud { first, .. } => {
                 hasher.update(bytes_of(&world.transforms[first.object()]));
                 add_sprites(&mut hasher, &[*first]);

@@ -12,6 +12,8 @@ pub(in crate::render) struct Conditions {
     pub has_fog: bool,
     pub has_bloom: bool,
     pub anisotropy: u32,
+    /// How many the scene has.
+    pub objects: usize,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -62,6 +64,7 @@ impl Conditions {
             has_fog: scene.atmosphere.fog.is_some(),
             has_bloom: scene.atmosphere.bloom.is_some(),
             anisotropy: scene.atmosphere.anisotropy,
+            objects: scene.objects.len(),
         }
     }
 }

@@ -13,7 +13,7 @@ pub(super) use screen::{FinishKey, ScreenKey};
 use crate::asset::glsl::Glsl;
 use crate::asset::mesh::Topology;
 use crate::asset::surface::{Blend, Role, Shading};
-use crate::draws::SpriteForm;
+use crate::draws::{SpriteForm, Variant};
 use crate::scene::builtins::Builtins;
 use crate::scene::material::MaterialFeatures;
 use crate::scene::object::MeshPart;
@@ -61,6 +61,27 @@ impl ProgramKey {
 
     pub fn multiplies(self) -> bool {
         self.surface().is_some_and(|surface| surface.multiplies)
+    }
+
+    /// Whether its fragments read enough uniforms, and outnumber its vertices enough, to be quicker
+    /// by `Route::Relayed` in software.
+    pub fn gains_by_relaying(self) -> bool {
+        /// The varyings of more would not fit.
+        const MOST_LIGHTS: usize = 6;
+
+        let Some(surface) = self.surface() else {
+            return false;
+        };
+        let has_large_fragments = match self {
+            Self::Mesh(key) => !key.is_dense && !key.is_particle && !key.is_copied,
+            _ => surface.has_fog || self.lights().is_some(),
+        };
+        has_large_fragments
+            && !surface.writes_index
+            && !surface.casts_shadow
+            && self
+                .lights()
+                .is_none_or(|lights| lights.count <= MOST_LIGHTS)
     }
 
     /// None if it is not lit.
@@ -115,6 +136,10 @@ pub(super) struct MeshKey {
     crossfades: bool,
     /// Whether its instances are particles.
     is_particle: bool,
+    /// Whether they are objects, each with a transform of its own.
+    is_copied: bool,
+    /// Whether its vertices may well cost more than its fragments.
+    is_dense: bool,
     /// Whether a pose moves it; whether that moves its vertices apart; and whether it must then
     /// find the normals of its triangles.
     is_rigged: bool,
@@ -171,6 +196,8 @@ impl MeshKey {
             features: material.features,
             crossfades: picture.is_some_and(|tiled| tiled.picture.crossfades()),
             is_particle: false,
+            is_copied: false,
+            is_dense: is_dense(part, conditions),
             is_rigged: rigged.is_some(),
             is_deformed: deformed.is_some(),
             is_faceted: is_filled && deformed.is_some_and(|rigged| rigged.is_faceted),
@@ -180,6 +207,11 @@ impl MeshKey {
             is_points: part.mesh.topology == Topology::Points,
             is_wireframe: material.wireframe,
         }
+    }
+
+    pub fn for_copies(mut self) -> Self {
+        self.is_copied = true;
+        self
     }
 
     /// `dissolves` says that its particles do, whatever the material.
@@ -217,6 +249,7 @@ impl MeshKey {
         defines.switch("SV_DISSOLVE", self.features.dissolve);
         defines.switch("SV_CROSSFADE", self.crossfades);
         defines.switch("SV_PARTICLES", self.is_particle);
+        defines.switch("SV_COPIES", self.is_copied);
         defines.switch("SV_RIGGED", self.is_rigged);
         defines.switch("SV_DEFORMED", self.is_deformed);
         defines.switch("SV_FACETED", self.is_faceted);
@@ -225,6 +258,19 @@ impl MeshKey {
         defines.switch("SV_POINTS", self.is_points);
         defines.switch("SV_WIREFRAME", self.is_wireframe);
     }
+}
+
+/// A guess that holds for the whole scene, so that no move of the camera asks for another program.
+fn is_dense(part: &MeshPart, conditions: Conditions) -> bool {
+    const MANY_IN_ONE: usize = 8000;
+    const MANY_IN_ALL: usize = 100_000;
+
+    // A vertex shader is what spreads instances out.
+    let shader = part.material.shader.as_ref();
+    let elements = part.mesh.elements();
+    elements > MANY_IN_ONE
+        || elements.saturating_mul(conditions.objects) > MANY_IN_ALL
+        || shader.is_some_and(|shader| shader.vertex.is_some())
 }
 
 fn role_bit(role: Role) -> u32 {
@@ -286,6 +332,7 @@ pub(super) struct SpriteKey {
 impl SpriteKey {
     pub fn new(
         class: &SpriteClass,
+        variant: Variant,
         form: SpriteForm,
         conditions: Conditions,
         pass: PassKind,
@@ -293,16 +340,16 @@ impl SpriteKey {
         // Only the plain members of a class are drawn as points.
         let mut features = match form {
             SpriteForm::Points => SpriteFeatures::default(),
-            SpriteForm::Quads => class.features,
+            SpriteForm::Quads => variant.features,
         };
-        features.soft_edges = class.features.soft_edges && pass != PassKind::Shadow;
+        features.soft_edges = variant.features.soft_edges && pass != PassKind::Shadow;
 
         Self {
             surface: SurfaceKey::new(
                 pass,
                 conditions,
                 class.blend,
-                class.kinds,
+                variant.kinds,
                 class.shader.as_deref(),
             ),
             form,
@@ -327,6 +374,8 @@ impl SpriteKey {
         if let Some(lights) = self.lights {
             defines.switch("SV_LIT", true);
             lights.define(defines);
+        } else {
+            defines.number("SV_LIGHTS", 0);
         }
     }
 }

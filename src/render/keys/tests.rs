@@ -7,15 +7,15 @@ use std::process::Command;
 use rustc_hash::FxHashSet;
 
 use super::*;
-use crate::base::random;
 use crate::document::Tonemap;
 use crate::gl::ShaderStage;
 use crate::io::files::Files;
 use crate::render::Alpha;
-use crate::render::artist::{artists_units, built_in_units};
+use crate::render::artist::{Route, artists_units, built_in_units};
+use crate::render::tests::Dice;
 use crate::scene::{self, Request, Scene};
 
-/// Enough random variants that each pair of defines is among them many times.
+/// Enough random cases that each pair of defines is among them many times.
 const CANDIDATES: usize = 1500;
 
 const PLACE: &str = "#ifdef GL_no_such
@@ -65,27 +65,14 @@ fn scene_with_each_shader() -> Scene {
     loaded.scene.unwrap_or_else(|| panic!("{diagnostics:?}"))
 }
 
-/// Counts its throws.
-struct Dice(u64);
-
-impl Dice {
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        self.0 += 1;
-        choices[(random::mix(0, self.0) % choices.len() as u64) as usize]
-    }
-
-    fn flip(&mut self) -> bool {
-        self.pick(&[false, true])
-    }
-}
-
 #[derive(Clone, Copy)]
-struct Variant<'a> {
+struct Case<'a> {
     key: ProgramKey,
     shader: Option<&'a Shader>,
+    route: Route,
 }
 
-impl<'a> Variant<'a> {
+impl<'a> Case<'a> {
     fn random(dice: &mut Dice, scene: &'a Scene) -> Self {
         let shader = &*scene.shaders[dice.pick(&Vec::from_iter(0..SHADERS.len()))];
         let shader = dice.pick(&[None, Some(shader), Some(shader)]);
@@ -106,6 +93,7 @@ impl<'a> Variant<'a> {
             has_fog: dice.flip(),
             has_bloom: dice.flip(),
             anisotropy: dice.pick(&[1, 16]),
+            objects: 1,
         };
         let surface = SurfaceKey::new(pass, conditions, blend, kinds, shader);
 
@@ -126,9 +114,12 @@ impl<'a> Variant<'a> {
         });
         let mesh = ProgramKey::Mesh(random_mesh(dice, surface, conditions.lights));
 
+        let key = dice.pick(&[mesh, sprite]);
+        let is_relayed = key.gains_by_relaying() && dice.flip();
         Self {
-            key: dice.pick(&[mesh, sprite]),
+            key,
             shader,
+            route: [Route::Direct, Route::Relayed][usize::from(is_relayed)],
         }
     }
 
@@ -140,13 +131,17 @@ impl<'a> Variant<'a> {
             choices.insert(name.to_owned(), u64::from(!line.ends_with(" 0")));
         }
 
+        if self.route == Route::Relayed {
+            choices.insert("SV_RELAYS".into(), 1);
+        }
+
         let canvas = self.shader.and_then(Shader::shadertoy_canvas);
         choices.extend(canvas.map(|canvas| (String::new(), canvas as u64)));
         choices
     }
 
     fn validate(self, builtins: &Builtins) {
-        let mut units = built_in_units(builtins, self.key, self.shader);
+        let mut units = built_in_units(builtins, self.key, self.shader, self.route);
         if let Some(shader) = self.shader {
             units.extend(artists_units(builtins, &self.key.defines(), shader));
         }
@@ -176,11 +171,11 @@ impl<'a> Variant<'a> {
 }
 
 fn random_lights(dice: &mut Dice) -> Lights {
-    let count = dice.pick(&[0, 16, 16]);
+    let count = dice.pick(&[0, 4, 16]);
     Lights {
         count,
-        suns: dice.pick(&[0, 4]).min(count),
-        lamps: dice.pick(&[0, 4]).min(count),
+        suns: dice.pick(&[0, 4]).min(count / 2),
+        lamps: dice.pick(&[0, 4]).min(count / 2),
         has_cones: dice.flip(),
         has_ranges: dice.flip(),
         has_environment: dice.flip(),
@@ -210,6 +205,8 @@ fn random_mesh(dice: &mut Dice, surface: SurfaceKey, lights: Lights) -> MeshKey 
         },
         crossfades: dice.flip(),
         is_particle: dice.flip(),
+        is_copied: dice.flip(),
+        is_dense: false,
         is_rigged: dice.flip(),
         is_deformed: dice.flip(),
         is_faceted: dice.flip(),
@@ -221,9 +218,9 @@ fn random_mesh(dice: &mut Dice, surface: SurfaceKey, lights: Lights) -> MeshKey 
 }
 
 /// A few of the `candidates`, among which each two defines meet in each way that they do
-/// among all, set or not. The variant that adds the most is taken first.
-fn covering_pairs(candidates: Vec<Variant>) -> Vec<Variant> {
-    let choices = Vec::from_iter(candidates.iter().map(|variant| variant.choices()));
+/// among all, set or not. The case that adds the most is taken first.
+fn covering_pairs(candidates: Vec<Case>) -> Vec<Case> {
+    let choices = Vec::from_iter(candidates.iter().map(|case| case.choices()));
     let names = BTreeSet::from_iter(choices.iter().flat_map(BTreeMap::keys));
 
     // A choice is unset, 0 or 1, so a pair has nine states.
@@ -260,17 +257,17 @@ fn covering_pairs(candidates: Vec<Variant>) -> Vec<Variant> {
 }
 
 /// Meshes and sprites are each covered without a shader, with hooks, and with `mainImage`.
-fn variants(scene: &Scene) -> Vec<Variant<'_>> {
-    let mut dice = Dice(0);
-    let mut groups: BTreeMap<_, Vec<Variant>> = BTreeMap::new();
+fn cases(scene: &Scene) -> Vec<Case<'_>> {
+    let mut dice = Dice(0, 0);
+    let mut groups: BTreeMap<_, Vec<Case>> = BTreeMap::new();
     for _ in 0..CANDIDATES {
-        let variant = Variant::random(&mut dice, scene);
-        let is_mesh = matches!(variant.key, ProgramKey::Mesh(_));
-        let is_shadertoy = variant.shader.map(|one| one.shadertoy_canvas().is_some());
+        let case = Case::random(&mut dice, scene);
+        let is_mesh = matches!(case.key, ProgramKey::Mesh(_));
+        let is_shadertoy = case.shader.map(|one| one.shadertoy_canvas().is_some());
         groups
             .entry((is_mesh, is_shadertoy))
             .or_default()
-            .push(variant);
+            .push(case);
     }
 
     let mut screens = [ScreenKey::families(1), ScreenKey::families(4)].concat();
@@ -290,27 +287,28 @@ fn variants(scene: &Scene) -> Vec<Variant<'_>> {
         }
     }
 
-    let mut variants = Vec::from_iter(groups.into_values().flat_map(covering_pairs));
-    variants.extend(screens.into_iter().map(|key| Variant {
+    let mut cases = Vec::from_iter(groups.into_values().flat_map(covering_pairs));
+    cases.extend(screens.into_iter().map(|key| Case {
         key: ProgramKey::Screen(key),
         shader: None,
+        route: Route::Direct,
     }));
-    variants
+    cases
 }
 
 #[test]
 fn every_pair_of_defines_passes_the_reference_compiler() {
     let scene = scene_with_each_shader();
-    let variants = variants(&scene);
+    let cases = cases(&scene);
 
-    // A new switch in the shaders must be among the variants.
+    // A new switch in the shaders must be among the cases.
     let mut defined = FxHashSet::default();
     let mut asked = BTreeSet::new();
-    for variant in &variants {
-        variant.validate(&scene.builtins);
+    for case in &cases {
+        case.validate(&scene.builtins);
 
-        defined.extend(variant.choices().into_keys());
-        for glsl in variant.key.sources(&scene.builtins) {
+        defined.extend(case.choices().into_keys());
+        for glsl in case.key.sources(&scene.builtins) {
             let conditions = glsl.code.lines().filter(|line| is_condition(line));
             asked.extend(conditions.flat_map(|line| line.split([' ', '(', ')', '!'])));
         }

@@ -63,7 +63,7 @@ impl<'a> Painter<'a> {
         let blends_over = material.surface.blend == Blend::Alpha && part.mesh.triangle_count() > 1;
         if pipeline.blends && (blends_over || half.is_some()) {
             let sorted = list.triangles_back_to_front(object, body, part, half);
-            device.stream.replace(&sorted)?;
+            device.stream.replace(&sorted);
             call.vertices = sorted.as_flattened().len();
             call.indices = Some(&device.stream);
         }
@@ -103,7 +103,7 @@ impl<'a> Painter<'a> {
         Ok(())
     }
 
-    fn call_for<'c>(
+    pub(super) fn call_for<'c>(
         &self,
         part: &MeshPart,
         buffers: &'c MeshBuffers,
@@ -169,7 +169,7 @@ impl<'a> Painter<'a> {
         Ok(())
     }
 
-    fn set_material_uniforms(
+    pub(super) fn set_material_uniforms(
         &self,
         uniforms: &Uniforms,
         part: &MeshPart,

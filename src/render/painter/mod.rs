@@ -1,6 +1,8 @@
 //! The one draw path: the shadow, colour and index passes all walk a `DrawList` here.
 
+mod copies;
 mod meshes;
+mod pacer;
 mod pixel_art;
 mod runs;
 mod shadertoy;
@@ -9,10 +11,11 @@ mod sprites;
 use std::ops::Range;
 use std::rc::Rc;
 
-use glam::DMat4;
+use pacer::Pacer;
 pub(super) use runs::{Runs, Split};
 use rustc_hash::FxHashSet;
-pub(super) use sprites::largest_point;
+use sprites::Uploaded;
+pub(super) use sprites::tuning;
 
 use super::artist::texture_uniform;
 use super::device::Device;
@@ -84,6 +87,7 @@ pub(super) struct Painter<'a> {
     split: Split,
     /// The programs that have been given this pass's camera and lights.
     up_to_date: FxHashSet<ProgramKey>,
+    pacer: Pacer,
     draw_calls: usize,
 }
 
@@ -108,6 +112,7 @@ impl<'a> Painter<'a> {
             corner,
             split: Split::Whole,
             up_to_date: FxHashSet::default(),
+            pacer: Pacer::new(device.gl.clone()),
             draw_calls: 0,
         }
     }
@@ -151,6 +156,7 @@ impl<'a> Painter<'a> {
     }
 
     pub fn draw_layer(&mut self, layer: &Layer, pipeline: Pipeline) -> Outcome<()> {
+        let mut uploaded = Uploaded::default();
         for draw in &layer.draws {
             match draw {
                 Draw::Mesh {
@@ -163,6 +169,14 @@ impl<'a> Painter<'a> {
                         self.draw_mesh(*object, body, part, *half, pipeline)?;
                     }
                 }
+                Draw::Copies(copies) if self.pass == PassKind::Index => {
+                    for &(object, body, part) in copies {
+                        if self.shows(object) {
+                            self.draw_mesh(object, body, part, None, pipeline)?;
+                        }
+                    }
+                }
+                Draw::Copies(copies) => self.draw_copies(copies, pipeline)?,
                 Draw::MeshParticles {
                     object,
                     body,
@@ -182,11 +196,13 @@ impl<'a> Painter<'a> {
                         self.draw_cloud(points, first, *form, pipeline)?;
                     }
                 }
-                Draw::Sprites { range, form } => {
-                    let sprites = &layer.sprites[range.clone()];
-                    if sprites.iter().any(|sprite| self.shows(sprite.object())) {
-                        self.draw_sprites(sprites, *form, pipeline)?;
-                    }
+                Draw::Sprites {
+                    range,
+                    form,
+                    variant,
+                } => {
+                    let program = (*form, *variant);
+                    self.draw_sprites(layer, &mut uploaded, range.clone(), program, pipeline)?;
                 }
             }
         }
@@ -275,7 +291,7 @@ impl<'a> Painter<'a> {
             ..
         } = self.list;
         let projection = view.projection();
-        let eye_to_clip = projection * DMat4::from_mat3(view.axes.transpose());
+        let eye_to_clip = view.eye_to_clip();
 
         uniforms
             .set("u_time", world.time as f32)
@@ -358,8 +374,15 @@ impl<'a> Painter<'a> {
     fn submit(&mut self, uniforms: &Uniforms, key: ProgramKey, mut call: DrawCall) {
         call.pipeline.alpha_to_coverage = key.uses_alpha_to_coverage();
         call.pipeline.multiplies = key.multiplies();
-        uniforms.draw(&call);
         self.draw_calls += 1;
+
+        if !self.device.gl.limits().is_software {
+            return uniforms.draw(&call);
+        }
+
+        // An artist's shader may read `gl_PrimitiveID`, which would start anew in each slice.
+        let may_slice = key.artists_shader().is_none();
+        self.pacer.draw(uniforms, call, may_slice);
     }
 }
 

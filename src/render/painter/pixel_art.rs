@@ -3,7 +3,7 @@
 //! Where the edges of unfiltered texels run through the centres of pixels, rounding decides which
 //! texel each pixel shows, and columns are lost or doubled. Such a mesh is moved by half a pixel.
 
-use glam::{Affine2, DMat2, DMat4, DVec2, Mat4, Vec2};
+use glam::{Affine2, DMat2, DVec2, Mat4, Vec2};
 
 use super::Painter;
 use crate::asset::surface::Role;
@@ -37,8 +37,7 @@ impl Painter<'_> {
     fn shift_of_part(&self, part: &MeshPart, model: Mat4) -> Option<DVec2> {
         let (uvs, to_texels) = self.unfiltered_texels(part)?;
         let view = self.list.view;
-        let to_clip =
-            view.projection() * DMat4::from_mat3(view.axes.transpose()) * model.as_dmat4();
+        let to_clip = view.eye_to_clip() * model.as_dmat4();
         let size = DVec2::from(view.picture_size().map(f64::from));
 
         let corner = |vertex: u32| {

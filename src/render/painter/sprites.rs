@@ -1,12 +1,13 @@
 //! Drawing billboards, points and particles, as GL points or as instanced quads.
 
 use std::mem::offset_of;
+use std::ops::Range;
 
 use glam::{DAffine3, DMat4, Mat4};
 
 use super::Painter;
 use crate::base::error::Outcome;
-use crate::draws::{Sprite, SpriteForm};
+use crate::draws::{Layer, SPRITES_AT_ONCE, Sprite, SpriteForm, Tuning, Variant};
 use crate::gl::{
     Attribute, AttributeType, Attributes, Buffer, DrawCall, DrawMode, Limits, Pipeline, Step,
     Uniforms,
@@ -21,11 +22,17 @@ use crate::scene::sprite::SpriteClass;
 const GUARD_BAND: u32 = 64;
 /// The most pixels added to each side of a sprite for its soft edge.
 const MOST_PADDING: f32 = 1.0;
-/// Bounds the buffer that a draw takes.
-const MOST_PER_CALL: usize = 1 << 20;
+
+pub(in crate::render) fn tuning(limits: &Limits, size: [u32; 2]) -> Tuning {
+    Tuning {
+        uses_footprints: true,
+        largest_point: largest_point(limits, size),
+        makes_variants: limits.is_software,
+    }
+}
 
 /// The size up to which a GL point gives the same picture as a quad.
-pub(in crate::render) fn largest_point(limits: &Limits, [width, height]: [u32; 2]) -> f32 {
+fn largest_point(limits: &Limits, [width, height]: [u32; 2]) -> f32 {
     let has_room_for_band = width.max(height) + 2 * GUARD_BAND <= limits.side;
     if has_room_for_band {
         limits.point_size.min(2.0 * GUARD_BAND as f32) - 2.0 * MOST_PADDING
@@ -34,12 +41,24 @@ pub(in crate::render) fn largest_point(limits: &Limits, [width, height]: [u32; 2
     }
 }
 
+/// The stretch of a layer's sprites that the driver has. Many batches share one upload.
+#[derive(Default)]
+pub(super) struct Uploaded {
+    /// In the order that they are drawn in.
+    places: Range<usize>,
+    sprites: Vec<Sprite>,
+}
+
 /// Sprites to draw in one call.
 struct Batch<'a> {
-    /// Just one for a cloud, which gives all but the positions, colours and numbers.
-    sprites: &'a [Sprite],
+    /// For a cloud it gives all but the positions, colours and numbers.
+    first: &'a Sprite,
+    /// What holds that, and how many sprites come before it there.
+    buffer: &'a Buffer,
+    skipped: usize,
     cloud: Option<PlacedCloud<'a>>,
     form: SpriteForm,
+    variant: Variant,
     count: usize,
 }
 
@@ -51,21 +70,48 @@ struct PlacedCloud<'a> {
 }
 
 impl Painter<'_> {
+    /// `places` come after those of the call before with this `uploaded`.
     pub(super) fn draw_sprites(
         &mut self,
-        sprites: &[Sprite],
-        form: SpriteForm,
+        layer: &Layer,
+        uploaded: &mut Uploaded,
+        mut places: Range<usize>,
+        (form, variant): (SpriteForm, Variant),
         pipeline: Pipeline,
     ) -> Outcome<()> {
-        for sprites in sprites.chunks(MOST_PER_CALL) {
-            let batch = Batch {
-                sprites,
-                cloud: None,
-                form,
-                count: sprites.len(),
-            };
-            self.draw_batch(&batch, pipeline)?;
+        let device = self.device;
+        let calls_before = self.draw_calls;
+
+        while !places.is_empty() {
+            if !uploaded.places.contains(&places.start) {
+                self.pacer.hand_over();
+                let end = layer.sprite_count().min(places.start + SPRITES_AT_ONCE);
+                uploaded.places = places.start..end;
+                layer.fetch_sprites(places.start..end, &mut uploaded.sprites);
+                device.sprites.replace(&uploaded.sprites);
+            }
+
+            let skipped = places.start - uploaded.places.start;
+            let sprites = &uploaded.sprites[skipped..];
+            let sprites = &sprites[..sprites.len().min(places.len())];
+            places.start += sprites.len();
+
+            if sprites.iter().any(|sprite| self.shows(sprite.object())) {
+                let batch = Batch {
+                    first: &sprites[0],
+                    buffer: &device.sprites,
+                    skipped,
+                    cloud: None,
+                    form,
+                    variant,
+                    count: sprites.len(),
+                };
+                self.draw_batch(&batch, pipeline)?;
+            }
         }
+
+        // The slices of a batch count as one.
+        self.draw_calls = self.draw_calls.min(calls_before + 1);
         Ok(())
     }
 
@@ -79,8 +125,14 @@ impl Painter<'_> {
         let uploaded = self.device.resources.cloud(&points.cloud)?;
         let transform = self.list.world.transforms[first.object()];
 
+        let device = self.device;
+        device.stream.replace(&[*first]);
+
         let batch = Batch {
-            sprites: &[*first],
+            first,
+            buffer: &device.stream,
+            skipped: 0,
+            variant: Variant::whole(&self.scene().sprite_classes[first.class as usize]),
             cloud: Some(PlacedCloud {
                 points: &uploaded,
                 transform: transform * DAffine3::from_translation(points.origin),
@@ -92,9 +144,15 @@ impl Painter<'_> {
     }
 
     fn draw_batch(&mut self, batch: &Batch, mut pipeline: Pipeline) -> Outcome<()> {
-        let class = &self.scene().sprite_classes[batch.sprites[0].class as usize];
+        let class = &self.scene().sprite_classes[batch.first.class as usize];
+        // The other passes are too rare to pay for more programs.
+        let variant = match self.pass {
+            PassKind::Color { .. } => batch.variant,
+            PassKind::Index | PassKind::Shadow => Variant::whole(class),
+        };
         let key = ProgramKey::Sprite(SpriteKey::new(
             class,
+            variant,
             batch.form,
             self.conditions,
             self.pass,
@@ -103,15 +161,12 @@ impl Painter<'_> {
         let uniforms = self.select(&program, key)?;
         self.set_batch_uniforms(&uniforms, batch, class)?;
 
-        let stream = &self.device.stream;
-        stream.replace(batch.sprites)?;
-
         // The layer that ignores depth holds opaque sprites too.
         pipeline.blends &= class.blend.is_blended();
         let mut call = DrawCall {
             target: &self.canvas.framebuffer,
             pipeline,
-            attributes: batch.attributes(stream),
+            attributes: batch.attributes(),
             indices: None,
             mode: DrawMode::Strip,
             first_vertex: 0,
@@ -150,7 +205,7 @@ impl Painter<'_> {
             return Ok(());
         };
 
-        let first = &batch.sprites[0];
+        let first = batch.first;
         let object_to_world = list.world.transforms[first.object()];
         let given_to_world = match batch.cloud {
             Some(cloud) => cloud.transform,
@@ -179,18 +234,18 @@ impl Painter<'_> {
 }
 
 impl<'a> Batch<'a> {
-    /// By location in `sprite.vert`. `stream` holds the batch's sprites.
-    fn attributes(&self, stream: &'a Buffer) -> Attributes<'a> {
+    /// By location in `sprite.vert`.
+    fn attributes(&self) -> Attributes<'a> {
         let per_sprite = match self.form {
             SpriteForm::Points => Step::Vertex,
             SpriteForm::Quads => Step::Instance,
         };
-        let field = |offset, kind, width| Attribute {
-            buffer: stream,
+        let field = |offset: usize, kind, width| Attribute {
+            buffer: self.buffer,
             kind,
             width,
             stride: size_of::<Sprite>(),
-            offset,
+            offset: self.skipped * size_of::<Sprite>() + offset,
             step: if self.cloud.is_some() {
                 Step::Never
             } else {
@@ -214,10 +269,13 @@ impl<'a> Batch<'a> {
 
         let choices = field(offset_of!(Sprite, choices), AttributeType::Uint16, 4);
         let details = field(offset_of!(Sprite, row), AttributeType::Uint32, 2);
-        [
-            position, color, shape, look, numbers, choices, index, details,
-        ]
-        .map(Some)
+        Attributes::default().with(
+            0,
+            [
+                position, color, shape, look, numbers, choices, index, details,
+            ]
+            .map(Some),
+        )
     }
 }
 

@@ -1,6 +1,6 @@
 //! The soft shadow on the unseen floor of a studio.
 
-use glam::{DAffine3, DMat4};
+use glam::DAffine3;
 
 use super::shadows::draw_depth;
 use crate::base::error::Outcome;
@@ -83,7 +83,7 @@ impl FloorShadow {
         target: &Framebuffer,
     ) -> Outcome<()> {
         let view = list.view;
-        let eye_to_clip = view.projection() * DMat4::from_mat3(view.axes.transpose());
+        let eye_to_clip = view.eye_to_clip();
         let sampler = device.resources.sampler(Sampling::BILINEAR)?;
 
         let covering = DrawCall::covering(target);

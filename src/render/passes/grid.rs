@@ -1,6 +1,6 @@
 //! The window's grid on the plane y = 0. Opaque things hide it, and blended ones lie over it.
 
-use glam::{DAffine3, DMat3, DMat4, DVec3, Vec4};
+use glam::{DAffine3, DMat3, DVec3, Vec4};
 
 use crate::base::error::Outcome;
 use crate::draws::DrawList;
@@ -26,7 +26,7 @@ pub(super) fn draw(device: &Device, list: &DrawList, target: &Framebuffer) -> Ou
     let corner = (camera.target - side / 2.0).with_y(lift);
     let axes = DMat3::from_cols(DVec3::X, DVec3::Z, DVec3::Y) * side;
     let square = DAffine3::from_mat3_translation(axes, corner);
-    let eye_to_clip = view.projection() * DMat4::from_mat3(view.axes.transpose());
+    let eye_to_clip = view.eye_to_clip();
 
     // Lines repeat every ten cells, which keeps the numbers small far from zero.
     let in_cells = corner / cell;

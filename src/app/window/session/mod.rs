@@ -147,7 +147,9 @@ impl Session {
                 grid: self.editing.shows_grid,
                 ..settings.finish()
             };
-            if let Err(error) = self.stats.draw(&mut self.renderer, viewer, finish) {
+            // Without a GPU nothing can go on beside the drawing, so waiting for it costs nothing.
+            let waits = settings.stats || self.renderer.gl().limits().is_software;
+            if let Err(error) = self.stats.draw(&mut self.renderer, viewer, finish, waits) {
                 self.survive(error)?;
             }
         }
@@ -315,7 +317,7 @@ fn save_screenshot(
     options: &WindowOptions,
 ) -> Outcome<PathBuf> {
     viewer.draw(renderer, options.settings.finish())?;
-    let picture = renderer.read_picture().into();
+    let picture = renderer.read_picture()?.into();
 
     let stem = options.scene.file_stem().unwrap_or_default().display();
     let path = (1..)
