@@ -88,10 +88,10 @@ fn sprites_that_do_not_overlap_share_draws_however_they_mingle_in_depth() {
 
 #[test]
 fn a_large_draw_loses_and_doubles_nothing() {
-    // A point on each of the 40,000 pixels, at depths in no order.
+    // A point on each of the 160,000 pixels, at depths in no order.
     let mut cloud = String::new();
-    for number in 0..40_000_u32 {
-        let [x, y] = [number % 200, number / 200].map(|at| (f64::from(at) - 99.5) / 100.0);
+    for number in 0..160_000_u32 {
+        let [x, y] = [number % 400, number / 400].map(|at| (f64::from(at) - 199.5) / 200.0);
         cloud += &format!("{x} {y} {}\n", f64::from(number * 7919 % 1009) / 1009.0);
     }
     let folder = Folder::new();
@@ -106,10 +106,16 @@ fn a_large_draw_loses_and_doubles_nothing() {
     let ball = r#"Mesh(geometry: Sphere(radius: 1.5, segments: 400),
         material: Material(unlit: true, blend: Additive, color: (1, 1, 1, 0.25)))"#;
 
-    for objects in [points("Alpha"), points("Additive"), ball.into()] {
-        let picture = folder.render(FLAT, &objects);
-        for number in 0..40_000 {
-            picture.shows(number % 200, number / 200, grey(0.25));
+    for (objects, light) in [
+        (points("Opaque"), 1.0),
+        (points("Alpha"), 0.25),
+        (points("Additive"), 0.25),
+        (ball.into(), 0.25),
+    ] {
+        folder.write("a.ron", scene(FLAT, &objects));
+        let picture = folder.shoot("--size 400x400");
+        for number in 0..160_000 {
+            picture.shows(number % 400, number / 400, grey(light));
         }
         assert_eq!(draw_calls(&folder), 1);
     }

@@ -2,25 +2,22 @@
 //!
 //! It does vertices on this thread and pixels on others, which wait until they are told to start.
 //! Telling them early keeps every core busy, and not running far ahead of them keeps what is queued
-//! small enough to stay in the cache. A GPU needs neither.
-
-use std::collections::VecDeque;
+//! from filling the memory. A GPU needs neither.
 
 use crate::gl::{DrawCall, DrawMode, Fence, Gl, Uniforms};
 
-/// The points, lines or triangles that are handed over at a time.
-const PER_SLICE: usize = 8192;
+/// The points, lines or triangles that are handed over at a time. Each hand-over wakes the threads
+/// and visits every tile, so much smaller slices cost more than they save.
+const PER_SLICE: usize = 1 << 17;
 /// A call takes about as long as so many of those.
 const PER_CALL: usize = 64;
-/// The slices that may be waiting for their pixels.
-const MOST_AHEAD: usize = 3;
 
 pub(super) struct Pacer {
     gl: Gl,
     /// The primitives since the last hand-over.
     held_back: usize,
-    /// One after each slice, with the oldest first.
-    fences: VecDeque<Fence>,
+    /// After the last slice, which alone may still be waiting for its pixels.
+    fence: Option<Fence>,
 }
 
 impl Pacer {
@@ -28,7 +25,7 @@ impl Pacer {
         Self {
             gl,
             held_back: 0,
-            fences: VecDeque::new(),
+            fence: None,
         }
     }
 
@@ -69,11 +66,9 @@ impl Pacer {
         }
 
         // Without a fence the picture is the same.
-        self.fences.extend(Fence::after_flush(&self.gl).ok());
-        if self.fences.len() > MOST_AHEAD
-            && let Some(oldest) = self.fences.pop_front()
-        {
-            oldest.wait();
+        let next = Fence::after_flush(&self.gl).ok();
+        if let Some(before) = std::mem::replace(&mut self.fence, next) {
+            before.wait();
         }
     }
 }
