@@ -2,7 +2,7 @@
 
 use glow::HasContext;
 
-use super::{Framebuffer, Gl, Handle, Uniforms};
+use super::{Framebuffer, Gl, Handle, Pipeline, Uniforms};
 use crate::base::error::Outcome;
 
 /// The most that any of the shaders has.
@@ -56,7 +56,7 @@ pub(crate) enum AttributeType {
 }
 
 /// How often an attribute moves on, as GL's divisor.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Step {
     Vertex = 0,
     Instance = 1,
@@ -95,26 +95,6 @@ pub(crate) enum DrawMode {
     Lines = glow::LINES,
     Triangles = glow::TRIANGLES,
     Strip = glow::TRIANGLE_STRIP,
-}
-
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Pipeline {
-    /// x, y, width and height; it may reach past the target.
-    pub viewport: [i32; 4],
-    pub tests_depth: bool,
-    pub writes_depth: bool,
-    /// Puts what is nearer than `near` or farther than `far` on that plane, and does not cut it off.
-    pub clamps_depth: bool,
-    /// With premultiplied alpha.
-    pub blends: bool,
-    /// While it blends: the colour multiplies what is there, and the alpha stays.
-    pub multiplies: bool,
-    pub alpha_to_coverage: bool,
-    pub culls_back: bool,
-    pub front_is_clockwise: bool,
-    pub wireframe: bool,
-    /// In pixels, and within the driver's limit. 0 stands for 1.
-    pub line_width: u32,
 }
 
 /// The buffers must hold every vertex and instance that it names.
@@ -162,27 +142,9 @@ impl Uniforms<'_> {
         let indices = call.indices.map(|indices| indices.0.id);
 
         call.target.bind();
+        call.pipeline.apply(self.gl());
+        call.attributes.apply(self.gl());
         unsafe {
-            call.pipeline.apply(api);
-
-            api.bind_vertex_array(Some(self.gl().0.vertex_array));
-            let attributes = call
-                .attributes
-                .0
-                .iter()
-                .zip(&self.gl().0.enabled_attributes);
-            for ((attribute, is_enabled), location) in attributes.zip(0..) {
-                let was_enabled = is_enabled.replace(attribute.is_some());
-                match attribute {
-                    Some(attribute) => attribute.enable(api, location),
-                    None if was_enabled => {
-                        api.disable_vertex_attrib_array(location);
-                        api.vertex_attrib_4_f32(location, 0.0, 0.0, 0.0, 1.0);
-                    }
-                    None => {}
-                }
-            }
-
             api.bind_buffer(glow::ELEMENT_ARRAY_BUFFER, indices);
             if indices.is_some() {
                 let offset = first * size_of::<u32>() as i32;
@@ -194,62 +156,42 @@ impl Uniforms<'_> {
     }
 }
 
-impl Pipeline {
-    unsafe fn apply(&self, api: &glow::Context) {
-        let switches = [
-            (glow::DEPTH_TEST, self.tests_depth),
-            (glow::DEPTH_CLAMP, self.clamps_depth),
-            (glow::BLEND, self.blends),
-            (glow::SAMPLE_ALPHA_TO_COVERAGE, self.alpha_to_coverage),
-            (glow::SAMPLE_ALPHA_TO_ONE, self.alpha_to_coverage),
-            (glow::CULL_FACE, self.culls_back),
-            (glow::PROGRAM_POINT_SIZE, true),
-            (glow::DITHER, false),
-        ];
-        let [x, y, width, height] = self.viewport;
-        let winding = if self.front_is_clockwise {
-            glow::CW
-        } else {
-            glow::CCW
-        };
-        let fill = if self.wireframe {
-            glow::LINE
-        } else {
-            glow::FILL
-        };
+impl Attributes<'_> {
+    /// Sets them in the one vertex array, which nothing else changes.
+    fn apply(&self, gl: &Gl) {
+        let api = gl.api();
+        unsafe { api.bind_vertex_array(Some(gl.0.vertex_array)) };
 
-        unsafe {
-            for (name, is_on) in switches {
-                if is_on {
-                    api.enable(name);
-                } else {
-                    api.disable(name);
-                }
+        let mut bound = None;
+        for ((attribute, step), location) in self.0.iter().zip(&gl.0.attribute_steps).zip(0..) {
+            let step_before = step.replace(attribute.map(|attribute| attribute.step));
+            match attribute {
+                Some(attribute) => unsafe {
+                    let buffer = Some(attribute.buffer.0.id);
+                    if std::mem::replace(&mut bound, buffer) != buffer {
+                        api.bind_buffer(glow::ARRAY_BUFFER, buffer);
+                    }
+                    if step_before.is_none() {
+                        api.enable_vertex_attrib_array(location);
+                    }
+                    if step_before != Some(attribute.step) {
+                        api.vertex_attrib_divisor(location, attribute.step as u32);
+                    }
+                    attribute.point(api, location);
+                },
+                None if step_before.is_some() => unsafe {
+                    api.disable_vertex_attrib_array(location);
+                    api.vertex_attrib_4_f32(location, 0.0, 0.0, 0.0, 1.0);
+                },
+                None => {}
             }
-
-            api.viewport(x, y, width, height);
-            // Of two at one depth, the later wins, as it does when they are blended.
-            api.depth_func(glow::LEQUAL);
-            api.depth_mask(self.writes_depth);
-            if self.multiplies {
-                api.blend_func_separate(
-                    glow::DST_COLOR,
-                    glow::ONE_MINUS_SRC_ALPHA,
-                    glow::ZERO,
-                    glow::ONE,
-                );
-            } else {
-                api.blend_func(glow::ONE, glow::ONE_MINUS_SRC_ALPHA);
-            }
-            api.front_face(winding);
-            api.line_width(self.line_width.max(1) as f32);
-            api.polygon_mode(glow::FRONT_AND_BACK, fill);
         }
     }
 }
 
 impl Attribute<'_> {
-    unsafe fn enable(&self, api: &glow::Context, location: u32) {
+    /// Its buffer must be bound.
+    unsafe fn point(&self, api: &glow::Context, location: u32) {
         let stride = self.stride as i32;
         let offset = self.offset as i32;
         let stored = match self.kind {
@@ -261,10 +203,6 @@ impl Attribute<'_> {
         let is_fraction = matches!(self.kind, AttributeType::Fraction16);
 
         unsafe {
-            api.bind_buffer(glow::ARRAY_BUFFER, Some(self.buffer.0.id));
-            api.enable_vertex_attrib_array(location);
-            api.vertex_attrib_divisor(location, self.step as u32);
-
             if matches!(self.kind, AttributeType::Uint16 | AttributeType::Uint32) {
                 api.vertex_attrib_pointer_i32(location, width, stored, stride, offset);
             } else {

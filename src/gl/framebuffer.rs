@@ -91,6 +91,7 @@ impl Framebuffer {
     pub fn clear(&self, color: [f32; 4]) {
         let api = self.handle.gl.api();
         self.bind();
+        self.handle.gl.forget_pipeline();
         unsafe {
             for (texture, number) in self.colors.iter().zip(0..) {
                 match texture.format {
@@ -146,6 +147,7 @@ impl Gl {
     /// Fills the window with `picture`, whose row 0 is its top, and leaves it ready for panels.
     pub fn show(&self, picture: Option<&Framebuffer>) {
         let api = self.api();
+        self.forget_pipeline();
         unsafe {
             api.bind_framebuffer(glow::FRAMEBUFFER, None);
             api.disable(glow::SCISSOR_TEST);

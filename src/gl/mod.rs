@@ -10,6 +10,7 @@ mod context;
 mod draw;
 mod fence;
 mod framebuffer;
+mod pipeline;
 pub(crate) mod process;
 mod program;
 mod texture;
@@ -19,12 +20,11 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 pub(crate) use context::{Headless, WindowSurface};
-pub(crate) use draw::{
-    Attribute, AttributeType, Attributes, Buffer, DrawCall, DrawMode, Pipeline, Step,
-};
+pub(crate) use draw::{Attribute, AttributeType, Attributes, Buffer, DrawCall, DrawMode, Step};
 pub(crate) use fence::Fence;
 pub(crate) use framebuffer::Framebuffer;
 use glow::HasContext;
+pub(crate) use pipeline::Pipeline;
 pub(crate) use program::{Program, ShaderStage, ShaderUnit, UniformShape, Uniforms};
 pub(crate) use texture::{
     Filtering, GpuSampler, GpuTexture, Sampling, TexelFilter, TexelFormat, TextureLayout, WrapMode,
@@ -96,8 +96,10 @@ struct Shared {
     api: Arc<glow::Context>,
     limits: Limits,
     vertex_array: glow::VertexArray,
-    /// Of that array, by location.
-    enabled_attributes: [Cell<bool>; draw::MOST_ATTRIBUTES],
+    /// Of that array, by location. None for an attribute that is not enabled.
+    attribute_steps: [Cell<Option<Step>>; draw::MOST_ATTRIBUTES],
+    /// What the driver has now, if that is known.
+    pipeline: Cell<Option<Pipeline>>,
     live_objects: Cell<usize>,
 }
 
@@ -118,7 +120,8 @@ impl Gl {
         Ok(Self(Rc::new(Shared {
             limits: unsafe { Limits::query(&api) },
             vertex_array: unsafe { api.create_vertex_array() }?,
-            enabled_attributes: Default::default(),
+            attribute_steps: Default::default(),
+            pipeline: Cell::new(None),
             live_objects: Cell::new(0),
             api: Arc::new(api),
         })))

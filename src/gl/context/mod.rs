@@ -138,6 +138,8 @@ impl WindowSurface {
     }
 
     pub fn present(&self) -> Outcome<()> {
+        // The panels have been drawn with settings of their own.
+        self.gl.forget_pipeline();
         self.window.pre_present_notify();
         self.surface
             .swap_buffers(&self.context)
