@@ -13,7 +13,7 @@ use crate::io::files::Files;
 pub(super) struct Flaws(BTreeMap<Remedy, usize>);
 
 impl Flaws {
-    /// Begins with what the parser has passed over.
+    /// Begins with what the parser has passed over or does not evaluate.
     pub fn of(scene: &ufbx::Scene) -> Self {
         let mut flaws = Self::default();
         for warning in &scene.metadata.warnings {
@@ -27,6 +27,11 @@ impl Flaws {
                 _ => continue,
             };
             *flaws.0.entry(key).or_default() += warning.count;
+        }
+
+        let constraints = scene.constraints.iter();
+        for _ in constraints.filter(|it| it.active && it.weight != 0.0) {
+            flaws.leave_out("constraint");
         }
         flaws
     }

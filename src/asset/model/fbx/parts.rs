@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use glam::DAffine3;
 use rustc_hash::FxHashMap;
+use ufbx::SubdivisionDisplayMode::{HullAndSmooth, Smooth};
 
 use super::affine;
 use super::flaws::Flaws;
@@ -114,6 +115,10 @@ impl<'a, 'scene> PartReader<'a, 'scene> {
     fn read(&mut self, stated: &ufbx::Mesh, rig: &Rig) -> Result<Shared> {
         if !stated.cache_deformers.is_empty() {
             self.flaws.leave_out("vertex cache");
+        }
+        let is_shown_smooth = matches!(stated.subdivision_display_mode, HullAndSmooth | Smooth);
+        if is_shown_smooth && stated.subdivision_preview_levels > 0 {
+            self.flaws.leave_out("subdivision");
         }
         let mut geometry = Geometry::of(stated, self.flaws)?;
 

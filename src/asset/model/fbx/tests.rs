@@ -194,6 +194,25 @@ fn a_blend_shape_turns_the_normals_and_shows_at_rest() {
 }
 
 #[test]
+fn constraints_and_subdivision_are_counted_where_they_would_act() {
+    let warnings = |is_active: u8, smoothness: u8| {
+        let constraint = format!(
+            r#"Constraint: 70, "Constraint::Look", "Aim" {{
+                Type: "Aim"
+                Properties70: {{ P: "Active", "bool", "", "", {is_active} }}
+            }}"#
+        );
+        let subdivision = format!("Smoothness: {smoothness}\nPreviewDivisionLevels: 2");
+        changed(&[("; objects", &constraint), ("; layers", &subdivision)]).1
+    };
+    assert_eq!(warnings(0, 0), [""; 0]);
+    assert_eq!(
+        warnings(1, 3),
+        ["a: left out 1 constraint, left out 1 subdivision"]
+    );
+}
+
+#[test]
 fn a_vertex_follows_any_number_of_bones() {
     let [mut objects, mut connections] = [String::new(), String::new()];
     for metres in 1..=7 {
