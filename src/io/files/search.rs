@@ -153,7 +153,8 @@ fn may_stand_for(found: &Path, wanted: &Path) -> bool {
 
     // An image or a model may have been exported in another format.
     let is_image = |extension: &str| ImageFormat::from_extension(extension).is_some();
-    found_extension != "ron" && is_image(&found_extension) == is_image(&wanted_extension)
+    let is_other_kind = matches!(found_extension.as_str(), "ron" | "mtl" | "bin");
+    !is_other_kind && is_image(&found_extension) == is_image(&wanted_extension)
 }
 
 #[cfg(test)]
@@ -167,6 +168,8 @@ mod tests {
             ("crate.png", "crate.mtl", false),
             ("crate.obj", "crate.ron", false),
             ("crate.obj", "crate.png", false),
+            ("crate.obj", "crate.mtl", false),
+            ("crate.gltf", "crate.bin", false),
             ("crate.png", "crate.jpg", true),
             ("crate.obj", "crate.glb", true),
             ("crate.pgn", "crate.png", true),
