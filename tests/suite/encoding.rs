@@ -167,7 +167,7 @@ fn in_a_video_a_clear_background_is_black() {
 }
 
 #[test]
-fn a_webm_and_a_mov_carry_alpha_by_each_rule() {
+fn webm_and_mov_videos_carry_alpha_by_each_rule() {
     // Over a clear row: opaque red, a glow, a dark veil, and nothing.
     let objects = r##"
         Billboard(size: 1, position: (-1.5, 0.5, 0), color: "red"),
@@ -215,7 +215,7 @@ fn the_edge_of_a_transparent_video_is_not_darkened() {
 }
 
 #[test]
-fn a_transparent_mov_is_prores_4444_of_the_exact_size() {
+fn a_transparent_mov_video_is_prores_4444_of_the_exact_size() {
     let folder = glow();
     folder
         .run("a.ron --size 33x21 --frames 2 --transparent -o a.mov")
