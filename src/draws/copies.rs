@@ -1,12 +1,17 @@
 //! Opaque meshes that differ only in where they are, as instances of one draw.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::Draw;
+use glam::{DAffine3, DMat4, DVec3};
+
 use super::batcher::Batcher;
 use super::footprint::{Footprint, Screen};
 use super::layer::Other;
+use super::nearest_first::{self, Volume};
+use super::{Draw, View};
 use crate::asset::AssetId;
+use crate::base::bounds::Bounds;
 use crate::scene::material::Material;
 use crate::scene::object::MeshPart;
 use crate::world::World;
@@ -33,6 +38,7 @@ pub(super) fn merge<'a>(
     others: Vec<Other<'a>>,
     footprints: &[Footprint],
     world: &World,
+    view: &View,
     screen: &Screen,
 ) -> Vec<Other<'a>> {
     if others.len() < FEWEST {
@@ -40,7 +46,7 @@ pub(super) fn merge<'a>(
     }
 
     let mut batcher = Batcher::new(screen);
-    let mut batches: Vec<Vec<Other>> = Vec::new();
+    let mut batches: Vec<Vec<(Other, Footprint)>> = Vec::new();
     let mut sprites_before = 0;
     for (position, (other, footprint)) in others.into_iter().zip(footprints).enumerate() {
         if other.sprites_before != sprites_before {
@@ -51,27 +57,62 @@ pub(super) fn merge<'a>(
         let likeness = likeness_of(&other.draw, world).unwrap_or(Likeness::Unique(position));
         let batch = batcher.add(likeness, *footprint) as usize;
         batches.resize_with(batcher.kinds.len(), Vec::new);
-        batches[batch].push(other);
+        batches[batch].push((other, *footprint));
     }
 
-    batches.into_iter().flat_map(as_one_draw).collect()
+    let draws = batches.into_iter();
+    draws
+        .flat_map(|batch| as_one_draw(batch, world, view))
+        .collect()
 }
 
-fn as_one_draw(batch: Vec<Other>) -> Vec<Other> {
+fn as_one_draw<'a>(
+    batch: Vec<(Other<'a>, Footprint)>,
+    world: &World,
+    view: &View,
+) -> Vec<Other<'a>> {
     if batch.len() < FEWEST {
-        return batch;
+        return batch.into_iter().map(|(other, _)| other).collect();
     }
 
-    let copies = batch.iter().filter_map(|other| match other.draw {
-        Draw::Mesh {
+    let (to_view, projection) = (view.to_view_space(), view.projection());
+    let mut copies = Vec::new();
+    let mut volumes = Vec::new();
+    for (other, footprint) in &batch {
+        if let Draw::Mesh {
             object, body, part, ..
-        } => Some((object, body, part)),
-        _ => None,
-    });
+        } = other.draw
+        {
+            let to_view = to_view * world.transforms[object];
+            copies.push((object, body, part));
+            volumes.push(Volume {
+                footprint: *footprint,
+                depths: depths_of(body.extent.bounds, to_view, projection, view.camera.near),
+            });
+        }
+    }
+
+    let order = nearest_first::order(&volumes);
     vec![Other {
-        draw: Draw::Copies(copies.collect()),
-        sprites_before: batch[0].sprites_before,
+        draw: Draw::Copies(order.into_iter().map(|at| copies[at]).collect()),
+        sprites_before: batch[0].0.sprites_before,
     }]
+}
+
+/// In normalised device coordinates. `to_view` leads from the box's space into view space.
+fn depths_of(
+    bounds: Bounds,
+    to_view: DAffine3,
+    projection: DMat4,
+    near: f64,
+) -> RangeInclusive<f64> {
+    /// About 64 steps of the depth buffer.
+    const ROUNDING: f64 = 1.0 / (1 << 17) as f64;
+
+    let middle = to_view.transform_point3(bounds.center()).z;
+    let reach = (to_view.matrix3.abs() * (bounds.max - bounds.min)).z / 2.0;
+    let projected = |depth: f64| projection.project_point3(DVec3::NEG_Z * depth.max(near)).z;
+    projected(middle - reach) - ROUNDING..=projected(middle + reach) + ROUNDING
 }
 
 fn likeness_of(draw: &Draw, world: &World) -> Option<Likeness> {

@@ -25,6 +25,10 @@ impl Footprint {
         self != Self::NOWHERE
     }
 
+    pub fn meets(self, other: Self) -> bool {
+        (0..2).all(|axis| self.min[axis] <= other.max[axis] && other.min[axis] <= self.max[axis])
+    }
+
     pub fn cell_count(self) -> u32 {
         let side = |axis: usize| u32::from(self.max[axis]) + 1 - u32::from(self.min[axis]);
         side(0) * side(1)

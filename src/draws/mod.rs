@@ -16,6 +16,7 @@ mod layer;
 mod lights;
 mod marks;
 mod mesh_particles;
+mod nearest_first;
 mod overlap;
 mod ribbon;
 pub(crate) mod shadows;
@@ -193,6 +194,7 @@ impl<'a> DrawList<'a> {
             collector.opaque.others,
             &collector.opaque_footprints,
             world,
+            view,
             &arranger.marker.screen,
         );
 

@@ -54,6 +54,28 @@ fn of_equal_meshes_at_one_depth_the_later_still_wins() {
 }
 
 #[test]
+fn copies_that_meet_keep_their_order_though_the_later_is_nearer() {
+    // A red triangle, and 2 to its right and 1 behind it a blue one.
+    let model = "v -1 -1 0 1 0 0\nv 1 -1 0 1 0 0\nv 0 1 0 1 0 0\nf 1 2 3
+        v 1 -1 -1 0 0 1\nv 3 -1 -1 0 0 1\nv 2 1 -1 0 0 1\nf 4 5 6";
+    let folder = Folder::new();
+    folder.write("a.obj", model);
+    let copy = |position: &str| {
+        let material = "Material(unlit: true)";
+        format!(r#"Mesh(geometry: File("a.obj"), position: {position}, material: {material}),"#)
+    };
+
+    // The blue of the nearer lies in the plane of the others' red.
+    let [far, near] = [copy("(0, 0, 0)"), copy("(-2, 0, 1)")];
+    let behind = String::from_iter((1..20).map(|z| copy(&format!("(0, 0, {})", -2 * z))));
+    for (objects, color) in [(far.clone() + &near, BLUE), (near + &far, RED)] {
+        let picture = folder.render(FLAT, &(objects + &behind));
+        picture.shows(100, 100, color);
+        assert_eq!(draw_calls(&folder), 1);
+    }
+}
+
+#[test]
 fn what_is_out_of_view_is_not_drawn_unless_a_shader_may_bring_it_back() {
     let far_left = |fields: &str| {
         format!(
