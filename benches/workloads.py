@@ -100,16 +100,21 @@ def jet(folder: Path, count: int, more_fields: str = "") -> Path:
     return scene(folder, f"jet_{count}_{len(more_fields)}", fields)
 
 
-def boxes(folder: Path, count: int) -> Path:
-    """A square wall of boxes, each an object of its own."""
+def _wall(count: int, kind: str, fields: str) -> str:
+    """The `objects` of a scene: so many of one kind, a unit apart in a square."""
     columns = math.isqrt(count)
 
     objects = []
     for number in range(count):
         y, x = divmod(number, columns)
-        objects.append(f"Mesh(geometry: Box(), scale: 0.7, position: ({x}, {y}, 0)),\n")
+        objects.append(f"{kind}({fields}, position: ({x}, {y}, 0)),\n")
 
-    return scene(folder, f"boxes_{count}", f"objects: [{''.join(objects)}]")
+    return f"objects: [{''.join(objects)}]"
+
+
+def boxes(folder: Path, count: int) -> Path:
+    """A square wall of boxes, each an object of its own."""
+    return scene(folder, f"boxes_{count}", _wall(count, "Mesh", "geometry: Box(), scale: 0.7"))
 
 
 def released_fountain(folder: Path) -> Path:
@@ -167,14 +172,7 @@ def uses(folder: Path, count: int) -> Path:
     """A square wall of uses of one small effect."""
     effect = "Mesh(geometry: Box(), scale: 0.3), Emitter(rate: 10, speed: 0.3, spread: 180)"
     used = scene(folder, "used", f"objects: [{effect}]")
-    columns = math.isqrt(count)
-
-    objects = []
-    for number in range(count):
-        y, x = divmod(number, columns)
-        objects.append(f'Use(file: "{used.name}", position: ({x}, {y}, 0)),\n')
-
-    return scene(folder, f"uses_{count}", f"objects: [{''.join(objects)}]")
+    return scene(folder, f"uses_{count}", _wall(count, "Use", f'file: "{used.name}"'))
 
 
 def keys(folder: Path, count: int) -> Path:
