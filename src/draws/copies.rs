@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use glam::{DAffine3, DMat4, DVec3};
+use glam::{DMat4, DVec3};
 
 use super::batcher::Batcher;
 use super::footprint::{Footprint, Screen};
@@ -84,10 +84,11 @@ fn as_one_draw<'a>(
         } = other.draw
         {
             let to_view = to_view * world.transforms[object];
+            let bounds = body.extent.bounds.transformed(&to_view);
             copies.push((object, body, part));
             volumes.push(Volume {
                 footprint: *footprint,
-                depths: depths_of(body.extent.bounds, to_view, projection, view.camera.near),
+                depths: depths_of(bounds, projection, view.camera.near),
             });
         }
     }
@@ -99,20 +100,13 @@ fn as_one_draw<'a>(
     }]
 }
 
-/// In normalised device coordinates. `to_view` leads from the box's space into view space.
-fn depths_of(
-    bounds: Bounds,
-    to_view: DAffine3,
-    projection: DMat4,
-    near: f64,
-) -> RangeInclusive<f64> {
+/// Of a box in view space, in normalised device coordinates.
+fn depths_of(bounds: Bounds, projection: DMat4, near: f64) -> RangeInclusive<f64> {
     /// About 64 steps of the depth buffer.
     const ROUNDING: f64 = 1.0 / (1 << 17) as f64;
 
-    let middle = to_view.transform_point3(bounds.center()).z;
-    let reach = (to_view.matrix3.abs() * (bounds.max - bounds.min)).z / 2.0;
     let projected = |depth: f64| projection.project_point3(DVec3::NEG_Z * depth.max(near)).z;
-    projected(middle - reach) - ROUNDING..=projected(middle + reach) + ROUNDING
+    projected(bounds.min.z) - ROUNDING..=projected(bounds.max.z) + ROUNDING
 }
 
 fn likeness_of(draw: &Draw, world: &World) -> Option<Likeness> {
